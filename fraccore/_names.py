@@ -1,7 +1,8 @@
-"""Messages about names that were not found."""
+"""Looking up names, and messages about those that were not found."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import islice
+from typing import Any
 
 _MOST_LISTED = 12
 
@@ -23,3 +24,12 @@ def suggestion(name: object, known: Iterable[str]) -> str:
     if nearest:
         return f"Did you mean {nearest[0]!r}?"
     return f"Known names: {listing(names)}." if names else "There are none."
+
+
+def index_of(state: Any, names: Sequence[str]) -> int:
+    """The position of a state that is given by its name or its position."""
+    if hasattr(state, "__index__"):
+        return range(len(names))[state]
+    if str(state) not in names:
+        raise KeyError(f"{state!r} is not a state. {suggestion(state, names)}")
+    return names.index(str(state))

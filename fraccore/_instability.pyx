@@ -1,0 +1,85 @@
+"""Notices when an explicit step is too long for the system's fastest rate.
+
+Each scheme evaluates f at two nearby points per step, which gives a cheap guess at that rate.
+The guess depends on the states' units, so a power iteration has to confirm it.
+"""
+
+from libc.math cimport exp, fabs, isfinite, log
+from libc.string cimport memcpy
+
+cdef enum:
+    POWER_ITERATIONS = 16
+    LONGEST_WAIT = 64  # steps between probes that find nothing
+
+cdef double ROUNDING_NOISE = 1e-10  # a smaller relative gap between the two points says nothing
+cdef double PERTURBATION = 1e-7
+
+
+cdef class InstabilityWatch:
+    def __init__(self, Rhs rhs not None):
+        self.rhs, self.n, self.arena = rhs, rhs.n_states, Arena()
+        self.reach = self.arena.doubles(6 * self.n)
+        self.peaks, self.direction = self.reach + self.n, self.reach + 2 * self.n
+        self.y, self.f = self.reach + 3 * self.n, self.reach + 4 * self.n
+
+    cdef void start(self, const double* y0) noexcept nogil:
+        cdef Py_ssize_t i
+        self.wait, self.next_probe = 1, 0
+        for i in range(self.n):
+            self.peaks[i] = fabs(y0[i])
+
+    cdef bint unstable(
+        self, Py_ssize_t step, double t, const double* other_y, const double* other_f
+    ) except -1 nogil:
+        """Compare the point that the right-hand side now holds with another one near it."""
+        cdef Py_ssize_t i, n = self.n
+        cdef double gap = 0, response = 0, inverse
+        for i in range(n):
+            self.peaks[i] = max(self.peaks[i], fabs(self.rhs.y[i]), fabs(other_y[i]))
+            inverse = 1 / (self.peaks[i] + 1e-300)
+            gap = max(gap, fabs(self.rhs.y[i] - other_y[i]) * inverse)
+            response = max(response, self.reach[i] * fabs(self.rhs.f[i] - other_f[i]) * inverse)
+        if gap < ROUNDING_NOISE or response < 0.5 * gap or step < self.next_probe:
+            return False
+        self.next_probe, self.wait = step + self.wait, min(2 * self.wait, LONGEST_WAIT)
+        memcpy(self.y, self.rhs.y, n * sizeof(double))
+        memcpy(self.f, self.rhs.f, n * sizeof(double))
+        for i in range(n):
+            self.direction[i] = self.y[i] - other_y[i]
+        cdef bint found = (
+            self.spectral_radius(t, self.y) > 1 or self.spectral_radius(t, other_y) > 1
+        )
+        memcpy(self.rhs.y, self.y, n * sizeof(double))
+        memcpy(self.rhs.f, self.f, n * sizeof(double))
+        return found
+
+    cdef double spectral_radius(self, double t, const double* centre) except -1 nogil:
+        """Of diag(reach) df/dy at `centre`: the mean growth of `direction` once it has settled."""
+        cdef Py_ssize_t i, iteration, n = self.n
+        cdef double* slope = self.f + n
+        cdef double size, floor = 0, log_growth = 0, agreement = 0, response
+        for i in range(n):
+            floor = max(floor, 1e-6 * self.peaks[i])
+        memcpy(self.rhs.y, centre, n * sizeof(double))
+        self.rhs.evaluate(t)
+        memcpy(slope, self.rhs.f, n * sizeof(double))
+        for iteration in range(POWER_ITERATIONS):
+            size = 0
+            for i in range(n):
+                if not isfinite(self.direction[i]):
+                    return 0
+                size = max(size, fabs(self.direction[i]) / (self.peaks[i] + floor))
+            if size == 0:
+                return 0
+            if iteration >= POWER_ITERATIONS // 2:
+                log_growth += log(size)
+            for i in range(n):
+                self.rhs.y[i] = centre[i] + PERTURBATION * self.direction[i] / size
+            self.rhs.evaluate(t)
+            agreement = 0
+            for i in range(n):
+                response = self.reach[i] * (self.rhs.f[i] - slope[i]) / PERTURBATION
+                agreement += response * self.direction[i] / (self.peaks[i] + floor) ** 2
+                self.direction[i] = response
+        self.growing = agreement > 0
+        return exp(log_growth / (POWER_ITERATIONS // 2))

@@ -1,0 +1,23 @@
+from ._arena cimport Arena
+
+
+cdef class Rhs:
+    cdef Arena arena
+    cdef readonly Py_ssize_t n_states, n_outputs
+    cdef readonly long long evaluations, jacobians
+    cdef bint user_jacobian
+    cdef double cost  # of evaluate_lanes, roughly in nanoseconds
+    # Callers write the states into y or ys and read the result from f or fs. Both calls leave
+    # their input as it was.
+    cdef double* y
+    cdef double* f
+    cdef double* ys  # (n_states, LANES)
+    cdef double* fs  # (n_outputs, LANES)
+    cdef double* unperturbed
+    cdef const double* params  # of a tape
+
+    cdef int allocate(self, Py_ssize_t n_states, Py_ssize_t n_outputs) except -1
+    cdef int evaluate(self, double t) except -1 nogil
+    cdef int evaluate_lanes(self, const double* times) except -1 nogil
+    cdef int jacobian(self, double t, const double* sizes, double* out) except -1 nogil
+    cdef void set_params(self, const double* values) noexcept nogil

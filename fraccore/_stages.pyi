@@ -1,0 +1,5 @@
+MOST_STIFF_STATES: int
+MOST_STIFF_STATES_MIXED: int
+
+class Stages:
+    factorizations: int

@@ -1,0 +1,1 @@
+"""From equations as text or SymPy, through an expression graph, to the tape that kernels run."""

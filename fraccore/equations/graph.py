@@ -1,0 +1,125 @@
+"""Expressions as a graph in which equal sub-expressions are one node.
+
+The graph keeps an expression as it was written. A computer algebra system would not: it turns
+exp(-2*(t - 400.0)) into exp(800)*exp(-2*t), which overflows.
+"""
+
+import math
+import operator
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+MAX_DEPTH = 100  # keeps every recursive walk, SymPy's included, within Python's stack
+MAX_EXPANDED_SIZE = 200_000  # operations in one expression with its definitions written out
+
+UNARY_FUNCTIONS = ("exp", "log", "sqrt", "sin", "cos", "tan", "tanh", "erf", "abs")
+COMPARISONS = ("lt", "le", "eq", "ne")
+
+_ON_NUMBERS: dict[str, Callable[..., float]] = {
+    **{name: getattr(math, name) for name in UNARY_FUNCTIONS if name != "abs"},
+    **{name: getattr(operator, name) for name in (*COMPARISONS, "mul", "neg", "abs")},
+    "sum": lambda *terms: sum(terms),
+    "div": operator.truediv,
+    "pow": math.pow,
+    "min": min,
+    "max": max,
+    "where": lambda condition, a, b: a if condition else b,
+}
+
+
+class ExpressionError(ValueError):
+    """A fault in one expression. The caller adds which expression it was."""
+
+
+class Node(NamedTuple):
+    op: str
+    args: tuple[int, ...]  # earlier nodes
+    value: float | None  # known where the node is made of numbers alone
+    name: str  # of a state or a parameter
+    uses_time: bool
+    uses_state: bool
+    depth: int
+    size: int
+
+
+class Graph:
+    """Nodes in an order in which they can be computed. A node is known by its index."""
+
+    def __init__(self) -> None:
+        self.nodes: list[Node] = []
+        self._index: dict[tuple[object, ...], int] = {}
+
+    def copy(self) -> "Graph":
+        other = Graph()
+        other.nodes, other._index = self.nodes.copy(), self._index.copy()
+        return other
+
+    def number(self, value: float) -> int:
+        if not math.isfinite(value):
+            raise ExpressionError("a number is too large for floating point (above 1.8e308)")
+        return self._intern(Node("number", (), value, "", False, False, 0, 1))
+
+    def pi(self) -> int:
+        return self._intern(Node("pi", (), math.pi, "", False, False, 0, 1))
+
+    def time(self) -> int:
+        return self._intern(Node("time", (), None, "t", True, False, 0, 1))
+
+    def state(self, name: str) -> int:
+        return self._intern(Node("state", (), None, name, False, True, 0, 1))
+
+    def parameter(self, name: str) -> int:
+        return self._intern(Node("parameter", (), None, name, False, False, 0, 1))
+
+    def apply(self, op: str, *args: int) -> int:
+        operands = [self.nodes[arg] for arg in args]
+        depth = 1 + max(operand.depth for operand in operands)
+        size = 1 + sum(operand.size for operand in operands)
+        if depth > MAX_DEPTH:
+            raise ExpressionError(f"operations are nested more than {MAX_DEPTH} deep")
+        if size > MAX_EXPANDED_SIZE:
+            raise ExpressionError(
+                f"it has more than {MAX_EXPANDED_SIZE} operations with its definitions written out"
+            )
+        uses_time = any(operand.uses_time for operand in operands)
+        uses_state = any(operand.uses_state for operand in operands)
+        value = _fold(op, [operand.value for operand in operands])
+        return self._intern(Node(op, args, value, "", uses_time, uses_state, depth, size))
+
+    def difference(self, a: int, b: int) -> int:
+        """a - b as a final output, exempt from the limits on users' expressions."""
+        negated = self._intern(Node("neg", (b,), None, "", True, True, 0, 1))
+        return self._intern(Node("sum", (a, negated), None, "", True, True, 0, 1))
+
+    def reachable(self, outputs: Iterable[int]) -> list[int]:
+        """The nodes that `outputs` need, in an order in which they can be computed."""
+        found = set(outputs)
+        pending = list(found)
+        while pending:
+            fresh = set(self.nodes[pending.pop()].args) - found
+            found |= fresh
+            pending += fresh
+        return sorted(found)
+
+    def _intern(self, node: Node) -> int:
+        index = self._index.setdefault(node[:4], len(self.nodes))
+        if index == len(self.nodes):
+            self.nodes.append(node)
+        return index
+
+
+def _fold(op: str, values: Sequence[float | None]) -> float | None:
+    if op == "div" and values[1] == 0:
+        raise ExpressionError("it divides by zero")
+    if None in values:
+        return None
+    try:
+        result = float(_ON_NUMBERS[op](*values))
+    except OverflowError:
+        result = math.inf
+    except ValueError:
+        shown = ", ".join(f"{value:g}" for value in values)
+        raise ExpressionError(f"{op}({shown}) has no real value") from None
+    if not math.isfinite(result):
+        raise ExpressionError("a constant in it is too large for floating point (above 1.8e308)")
+    return result

@@ -1,0 +1,187 @@
+"""`Model`: equations and parameter values."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, NoReturn, Self
+
+import numpy as np
+
+from .._arrays import by_state, real_array, real_number
+from .._names import listing, suggestion
+from .system import System
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from .._arrays import Array
+
+
+class Model:
+    """The right-hand sides of D^alpha y = f(t, y), compiled for the native solvers.
+
+    Parameters
+    ----------
+    equations : mapping of state name to string or SymPy expression
+        Strings take ``+ - * / ** ^``, comparisons, ``t``, ``pi``, ``exp log sqrt sin cos tan
+        tanh erf abs min max`` and ``where(condition, a, b)``.
+    params : mapping of parameter name to value
+    definitions : mapping of name to a sub-expression that equations may use
+    infected : names of the infected states, for the analysis
+
+    Examples
+    --------
+    >>> decay = Model({"y": "-k*y"}, params={"k": 2})
+    >>> decay.with_params(k=3)(0, [1])
+    array([-3.])
+    """
+
+    _system: System
+    _values: Array  # in the order of _system.params
+    _infected: tuple[str, ...]
+
+    def __init__(
+        self,
+        equations: Mapping[Any, Any],
+        params: Mapping[Any, float] | None = None,
+        *,
+        definitions: Mapping[Any, Any] | None = None,
+        infected: Iterable[str] | None = None,
+    ) -> None:
+        sources = _by_name("equations", equations)
+        if not sources:
+            raise ValueError("equations is empty; give at least one, such as {'y': '-k*y'}")
+        given = _by_name("params", {} if params is None else params)
+        values = [_parameter_value(name, value) for name, value in given.items()]
+        named = _by_name("definitions", {} if definitions is None else definitions)
+        system = System(sources, tuple(given), named)
+        self._fill(system, values, _infected_states(infected, system))
+
+    @property
+    def states(self) -> tuple[str, ...]:
+        return self._system.states
+
+    @property
+    def params(self) -> Mapping[str, float]:
+        return MappingProxyType(dict(zip(self._system.params, self._values.tolist(), strict=True)))
+
+    @property
+    def infected(self) -> tuple[str, ...]:
+        return self._infected
+
+    @property
+    def equations(self) -> dict[str, Any]:
+        """Each state's right-hand side in SymPy, with the definitions written out."""
+        return dict(zip(self.states, self._system.expressions, strict=True))
+
+    def with_params(self, /, **values: float) -> Self:
+        """The same equations with some parameters changed. Nothing is compiled again."""
+        changed = self._values.tolist()
+        for name, value in values.items():
+            changed[self._parameter_index(name)] = _parameter_value(name, value)
+        other = object.__new__(type(self))
+        other._fill(self._system, changed, self._infected)
+        return other
+
+    def __call__(self, t: ArrayLike, y: Any) -> Array:
+        """f(t, y), for `y` shaped (states,) or (states, times)."""
+        states = self._state_values(y)
+        columns = states.reshape(len(states), -1)
+        times = real_array("t", t)
+        if times.shape not in ((), columns.shape[1:]):
+            raise ValueError(f"t must be one time or one per column of y, not shape {times.shape}")
+        times = np.full(columns.shape[1], times)
+        return self._system.tape.evaluate(self._values, times, columns).reshape(states.shape)
+
+    def jacobian(self, y: Any, t: float = 0) -> Array:
+        """The exact matrix of df_i/dy_j, shaped (states, states)."""
+        states = self._state_values(y)
+        if states.ndim != 1:
+            raise ValueError(f"y must hold one value per state, not shape {states.shape}")
+        return self._system.tape.jacobian(self._values, real_number("t", t), states)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and self.__getstate__() == other.__getstate__()
+
+    def __hash__(self) -> int:
+        return hash((self.states, frozenset(self.params.items())))
+
+    def __repr__(self) -> str:
+        params = listing(f"{name}={value:g}" for name, value in self.params.items())
+        return f"<{type(self).__name__} of {listing(self.states)}{params and '; '}{params}>"
+
+    def _repr_latex_(self) -> str:
+        from .symbolic import latex
+
+        return latex(self.states, self._system.expressions)
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError("a Model is immutable; with_params() gives a changed copy")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        raise AttributeError("a Model is immutable")
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        texts = self._system.equation_texts, self._system.definition_texts
+        return self.states, *texts, dict(self.params), self._infected
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        _, equations, definitions, params, infected = state
+        self._fill(System(equations, tuple(params), definitions), list(params.values()), infected)
+
+    def _fill(self, system: System, values: list[float], infected: tuple[str, ...]) -> None:
+        array = np.array(values, float)
+        array.flags.writeable = False
+        self.__dict__.update(_system=system, _values=array, _infected=infected)
+
+    def _parameter_index(self, name: str) -> int:
+        params = self._system.params
+        try:
+            return params.index(self._system.spelling(name))
+        except ValueError:
+            raise ValueError(f"{name!r} is not a parameter. {suggestion(name, params)}") from None
+
+    def _state_values(self, y: Any) -> Array:
+        values = real_array("y", by_state("y", y, self.states))
+        if values.ndim == 0:
+            values = values.reshape(1)
+        if len(values) != len(self.states) or values.ndim > 2:
+            raise ValueError(
+                f"y must have a row for each of the {len(self.states)} states "
+                f"({listing(self.states)}), not shape {values.shape}"
+            )
+        return values
+
+
+def _by_name(argument: str, mapping: Any) -> dict[str, Any]:
+    if not hasattr(mapping, "items"):
+        raise TypeError(f"{argument} must be a mapping by name, not {type(mapping).__name__}")
+    # SymPy's symbols, and functions such as S(t), have a name.
+    named = {str(getattr(key, "name", key)): value for key, value in mapping.items()}
+    if len(named) != len(mapping):
+        raise ValueError(f"{argument} gives the same name twice")
+    return named
+
+
+def _parameter_value(name: str, value: Any) -> float:
+    number = real_number(f"the parameter {name}", value)
+    if not math.isfinite(number):
+        raise ValueError(f"the parameter {name} must be finite, not {number}")
+    return number
+
+
+def _infected_states(infected: Iterable[str] | None, system: System) -> tuple[str, ...]:
+    if infected is None:
+        return ()
+    if isinstance(infected, str):
+        infected = [infected]
+    if not isinstance(infected, Iterable):
+        raise TypeError(f"infected must be a list of state names, not {type(infected).__name__}")
+    names = tuple(dict.fromkeys(map(system.spelling, infected)))
+    for name in names:
+        if name not in system.states:
+            hint = suggestion(name, system.states)
+            raise ValueError(f"infected names {name!r}, which is not a state. {hint}")
+    return names

@@ -1,0 +1,178 @@
+"""Equation text to graph nodes. The grammar below is all that text can do; nothing is evaluated.
+
+comparison = sum {("<" | "<=" | ">" | ">=" | "==" | "!=") sum}
+sum        = product {("+" | "-") product}
+product    = signed {("*" | "/") signed}
+signed     = {"+" | "-"} atom [("**" | "^") signed]
+atom       = number | name | function "(" comparison {"," comparison} ")" | "(" comparison ")"
+
+Python's own parser would refuse `lambda` as a name and give `^` the wrong precedence.
+"""
+
+import re
+from collections.abc import Callable
+from functools import reduce
+from typing import NamedTuple
+
+from .._names import suggestion
+from .graph import UNARY_FUNCTIONS, ExpressionError, Graph
+
+MAX_LENGTH = 100_000
+MAX_NESTING = 50
+
+_TOKEN = re.compile(
+    r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
+    r"|(?P<name>[^\W\d][\w\u0300-\u036f]*)"
+    r"|(?P<symbol>\*\*|[<>=!]=|[-+*/^(),<>])"
+    r"|(?P<other>\S)"
+)
+_FUNCTIONS = (*UNARY_FUNCTIONS, "min", "max", "where")
+_COMPARISONS = {"<": "lt", "<=": "le", ">": "lt", ">=": "le", "==": "eq", "!=": "ne"}
+_HINTS = {
+    "=": "write only the right-hand side, and == to compare",
+    "&": "write (a)*(b) for 'and', or a chain such as 1 < t < 2",
+    "|": "write max(a, b) for 'or'",
+    "\u2212": "that is a typographic minus; write -",
+    "\u2013": "that is a dash; write -",
+    "·": "write * to multiply",
+    "×": "write * to multiply",
+    ".": "write functions without a module, as in exp(x)",
+}
+
+
+class _Token(NamedTuple):
+    kind: str
+    text: str
+    column: int
+
+
+def parse(text: str, graph: Graph, resolve: Callable[[str], int]) -> int:
+    """Add `text` to `graph` and return its node. `resolve` gives the node of a name."""
+    return _Parser(_tokens(text), graph, resolve).whole()
+
+
+def names_in(text: str) -> list[str]:
+    """The variables that `text` mentions."""
+    tokens = _tokens(text)
+    return [
+        token.text
+        for position, token in enumerate(tokens)
+        if token.kind == "name" and tokens[position + 1].text != "("
+    ]
+
+
+def _tokens(text: str) -> list[_Token]:
+    if len(text) > MAX_LENGTH:
+        raise ExpressionError(f"it has {len(text)} characters, and the limit is {MAX_LENGTH}")
+    tokens = [
+        _Token(match.lastgroup or "", match.group(), match.start() + 1)
+        for match in _TOKEN.finditer(text)
+    ]
+    for token in tokens:
+        if token.kind == "other":
+            hint = f": {_HINTS[token.text]}" if token.text in _HINTS else ""
+            raise ExpressionError(f"{token.text!r} at column {token.column} is not allowed{hint}")
+    if not tokens:
+        raise ExpressionError("it is empty")
+    return [*tokens, _Token("end", "", len(text) + 1)]
+
+
+class _Parser:
+    def __init__(self, tokens: list[_Token], graph: Graph, resolve: Callable[[str], int]) -> None:
+        self._pending = tokens[::-1]
+        self._graph = graph
+        self._resolve = resolve
+        self._nesting = -1
+
+    def whole(self) -> int:
+        node = self._comparison()
+        self._close("", "an operator")
+        return node
+
+    def _take(self, *texts: str) -> str | None:
+        return self._pending.pop().text if self._pending[-1].text in texts else None
+
+    def _unexpected(self, expected: str, hint: str = "") -> ExpressionError:
+        token = self._pending[-1]
+        found = "the end" if token.kind == "end" else repr(token.text[:40])
+        return ExpressionError(f"expected {expected} at column {token.column}, not {found}{hint}")
+
+    def _close(self, text: str, expected: str) -> None:
+        token = self._pending[-1]
+        if self._take(text) is not None:
+            return
+        if token.text in ("if", "and", "or"):
+            raise self._unexpected(expected, "; write conditions as where(1 < t < 2, a, b)")
+        juxtaposed = token.kind in ("name", "number") or token.text == "("
+        raise self._unexpected(expected, "; write * to multiply" if juxtaposed else "")
+
+    def _comparison(self) -> int:
+        left = self._sum()
+        links = []
+        while symbol := self._take(*_COMPARISONS):
+            right = self._sum()
+            sides = (right, left) if symbol[0] == ">" else (left, right)
+            links.append(self._graph.apply(_COMPARISONS[symbol], *sides))
+            left = right
+        return self._chain("mul", links) if links else left
+
+    def _sum(self) -> int:
+        terms = [self._product()]
+        while symbol := self._take("+", "-"):
+            term = self._product()
+            terms.append(self._graph.apply("neg", term) if symbol == "-" else term)
+        return self._graph.apply("sum", *terms) if len(terms) > 1 else terms[0]
+
+    def _product(self) -> int:
+        node = self._signed()
+        while symbol := self._take("*", "/"):
+            node = self._graph.apply("mul" if symbol == "*" else "div", node, self._signed())
+        return node
+
+    def _signed(self) -> int:
+        self._nesting += 1
+        if self._nesting > MAX_NESTING:
+            raise ExpressionError(f"brackets and powers are nested more than {MAX_NESTING} deep")
+        negative = False
+        while symbol := self._take("+", "-"):
+            negative ^= symbol == "-"
+        node = self._atom()
+        if self._take("**", "^"):
+            node = self._graph.apply("pow", node, self._signed())
+        self._nesting -= 1
+        return self._graph.apply("neg", node) if negative else node
+
+    def _atom(self) -> int:
+        if self._take("("):
+            node = self._comparison()
+            self._close(")", "')'")
+            return node
+        if self._pending[-1].kind == "number":
+            return self._graph.number(float(self._pending.pop().text))
+        if self._pending[-1].kind != "name":
+            raise self._unexpected("a number, a name or '('")
+        name = self._pending.pop().text
+        return self._call(name) if self._take("(") else self._resolve(name)
+
+    def _call(self, name: str) -> int:
+        if name not in _FUNCTIONS:
+            hint = "Did you mean 'log'?" if name == "ln" else suggestion(name, _FUNCTIONS)
+            raise ExpressionError(
+                f"{name[:40]!r} is not a function. {hint} A variable is written without "
+                "brackets, and * multiplies."
+            )
+        args = [self._comparison()]
+        while self._take(","):
+            args.append(self._comparison())
+        self._close(")", "',' or ')'")
+        if name in ("min", "max"):
+            if len(args) < 2:
+                raise ExpressionError(f"{name} takes two or more arguments, not 1")
+            return self._chain(name, args)
+        expected = 3 if name == "where" else 1
+        if len(args) != expected:
+            raise ExpressionError(f"{name} takes {expected} argument(s), not {len(args)}")
+        return self._graph.apply(name, *args)
+
+    def _chain(self, op: str, nodes: list[int]) -> int:
+        return reduce(lambda a, b: self._graph.apply(op, a, b), nodes)

@@ -1,0 +1,169 @@
+"""The compiled part of a model: names, graph and tapes, shared by all parameter values."""
+
+import numbers
+import sys
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+from .._names import suggestion
+from .._tape import Tape
+from .graph import ExpressionError, Graph
+from .lowering import lower
+from .parser import names_in, parse
+from .printer import to_text
+from .switches import switching_functions
+
+MAX_NAMES = 20_000  # of each kind: states, parameters, definitions
+MAX_TOTAL_LENGTH = 1_000_000
+
+
+def canonical(name: str) -> str:
+    """Python folds keywords this way, so that the micro sign and the letter mu are one name."""
+    return unicodedata.normalize("NFKC", name)
+
+
+class System:
+    """Equations checked and compiled. Of the names, only `t` is reserved."""
+
+    def __init__(
+        self, equations: Mapping[str, Any], params: Sequence[str], definitions: Mapping[str, Any]
+    ) -> None:
+        self.states, self.params = tuple(equations), tuple(params)
+        self._names = _distinct_names(
+            {"state": self.states, "parameter": self.params, "definition": tuple(definitions)}
+        )
+        _check_total_length((*equations.values(), *definitions.values()))
+        self.graph = graph = Graph()
+        self._nodes = {"t": graph.time(), "pi": graph.pi()}
+        self._nodes.update({canonical(name): graph.state(name) for name in self.states})
+        self._nodes.update({canonical(name): graph.parameter(name) for name in self.params})
+        for name in self._dependency_order(definitions):
+            label = f"the definition of {name}"
+            self._nodes[canonical(name)] = self._add(graph, definitions[name], label)
+        self.outputs = [
+            self._add(graph, source, f"the equation of {name}")
+            for name, source in equations.items()
+        ]
+        self.equation_texts = self._texts(equations, self.outputs)
+        self.definition_texts = self._texts(
+            definitions, [self._nodes[canonical(name)] for name in definitions]
+        )
+        self.tape = self.lower(graph, self.outputs)
+
+    @cached_property
+    def switch_tape(self) -> Tape | None:
+        graph = self.graph.copy()
+        functions = switching_functions(graph, self.outputs)
+        return self.lower(graph, functions) if functions else None
+
+    @cached_property
+    def expressions(self) -> list[Any]:
+        from .symbolic import to_sympy
+
+        return to_sympy(self.graph, self.outputs)
+
+    def extend(self, sources: Iterable[Any], role: str) -> tuple[Graph, list[int]]:
+        """Further expressions in this system's names, as nodes of a copy of its graph."""
+        graph = self.graph.copy()
+        return graph, [self._add(graph, source, role) for source in sources]
+
+    def lower(self, graph: Graph, outputs: Sequence[int]) -> Tape:
+        return lower(graph, outputs, self.states, self.params)
+
+    def spelling(self, name: Any) -> str:
+        """A state's or parameter's name as the model spells it; any other comes back as it is."""
+        return self._names.get(canonical(str(name)), str(name))
+
+    def _add(self, graph: Graph, source: Any, label: str) -> int:
+        try:
+            if isinstance(source, str):
+                return parse(source, graph, self._resolve)
+            if _is_sympy(source):
+                from .symbolic import from_sympy
+
+                return from_sympy(source, graph, self._resolve)
+            if isinstance(source, numbers.Real) and not isinstance(source, bool):
+                return parse(str(source), graph, self._resolve)
+        except ExpressionError as error:
+            raise _located(error, source, label) from None
+        raise TypeError(
+            f"{label} must be a string, a number or a SymPy expression, not {type(source).__name__}"
+        )
+
+    def _resolve(self, name: str) -> int:
+        node = self._nodes.get(canonical(name))
+        if node is None:
+            hint = suggestion(name, [*self._names.values(), "t", "pi"])
+            raise ExpressionError(f"unknown name {name[:40]!r}. {hint}")
+        return node
+
+    def _dependency_order(self, definitions: Mapping[str, Any]) -> list[str]:
+        needs = {}
+        for name, source in definitions.items():
+            try:
+                mentioned = names_in(source) if isinstance(source, str) else _sympy_names(source)
+            except ExpressionError as error:
+                raise _located(error, source, f"the definition of {name}") from None
+            needs[name] = [other for other in map(self.spelling, mentioned) if other in definitions]
+        try:
+            return list(TopologicalSorter(needs).static_order())
+        except CycleError as error:
+            circle = " -> ".join(error.args[1][:20])
+            raise ValueError(f"definitions refer to each other in a circle: {circle}") from None
+
+    def _texts(self, sources: Mapping[str, Any], nodes: list[int]) -> dict[str, str]:
+        return {
+            name: source if isinstance(source, str) else to_text(self.graph, node)
+            for (name, source), node in zip(sources.items(), nodes, strict=True)
+        }
+
+
+def _is_sympy(source: Any) -> bool:
+    return "sympy" in sys.modules and isinstance(source, sys.modules["sympy"].Basic)
+
+
+def _sympy_names(source: Any) -> list[str]:
+    if not _is_sympy(source):
+        return []
+    applied = source.atoms(sys.modules["sympy"].core.function.AppliedUndef)
+    return [item.name for item in (*source.free_symbols, *applied)]
+
+
+def _located(error: ExpressionError, source: Any, label: str) -> ValueError:
+    if not isinstance(source, str):
+        return ValueError(f"in {label}: {error}")
+    shown = source if len(source) <= 120 else source[:117] + "..."
+    return ValueError(f"in {label}, {shown!r}: {error}")
+
+
+def _check_total_length(sources: Iterable[Any]) -> None:
+    length = sum(len(source) for source in sources if isinstance(source, str))
+    if length > MAX_TOTAL_LENGTH:
+        raise ValueError(
+            f"the equations have {length} characters in all, and the limit is {MAX_TOTAL_LENGTH}"
+        )
+
+
+def _distinct_names(groups: Mapping[str, Sequence[str]]) -> dict[str, str]:
+    """Map canonical names to their spelling, after checking that all are usable and distinct."""
+    spellings: dict[str, str] = {}
+    kinds: dict[str, str] = {}
+    for kind, names in groups.items():
+        if len(names) > MAX_NAMES:
+            raise ValueError(f"there are {len(names)} {kind}s, and the limit is {MAX_NAMES}")
+        for name in names:
+            key = canonical(name)
+            if not name.isidentifier():
+                raise ValueError(
+                    f"{name[:40]!r} cannot name a {kind}: use letters, digits and underscores, "
+                    "and do not start with a digit"
+                )
+            if key == "t":
+                raise ValueError(f"'t' is the time and cannot name a {kind}")
+            if key in spellings:
+                raise ValueError(f"{name!r} names both a {kinds[key]} and a {kind}")
+            spellings[key], kinds[key] = name, kind
+    return spellings

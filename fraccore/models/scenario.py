@@ -1,0 +1,90 @@
+"""A model with its initial values, span and order: all that a run needs."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from .._files import PathLike
+from .._names import suggestion
+from ..equations.model import Model
+from ..solvers.arguments import per_state
+from ..solvers.method import Options
+from ..solvers.problem import pose
+from ..solvers.solution import Solution
+from ..solvers.solve import METHODS, solve
+from . import scenario_file
+
+_SHIPPED = Path(__file__).with_name("scenarios")
+_STORED_OPTIONS = ("method", "rtol", "atol", "breakpoints", "h", "corrections", "terms")
+_ARGUMENTS = ("t_span", "y0", "alpha", "method", "t_eval", "dy0", "progress", *Options._fields)
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A problem that can be solved, saved as TOML, and given to the command line.
+
+    `y0` and `dy0` become tuples in the order of the states, and `alpha` one number or such a
+    tuple. `options` holds arguments of `solve`, such as `method` and `rtol`.
+    """
+
+    model: Model
+    y0: Any
+    t_span: Any
+    alpha: Any
+    _: KW_ONLY
+    dy0: Any = None
+    options: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    title: str = ""
+    notes: str = field(default="", repr=False)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.model, Model):
+            raise TypeError(f"model must be a Model, not {type(self.model).__name__}")
+        for option in self.options.keys() - set(_STORED_OPTIONS):
+            hint = suggestion(option, _STORED_OPTIONS)
+            raise ValueError(f"{option!r} is not a solver option of a scenario. {hint}")
+        problem = pose(self.model, self.t_span, self.y0, self.alpha, dy0=self.dy0)
+        orders = tuple(problem.alpha.tolist())
+        if self.dy0 is not None:  # all are kept, for a run at a higher order
+            slopes = per_state("dy0", self.dy0, problem.names, spread=True, default=0)
+        self.__dict__.update(
+            y0=tuple(problem.y0.tolist()),
+            t_span=(problem.t0, problem.t_end),
+            alpha=orders[0] if len(set(orders)) == 1 else orders,
+            dy0=None if self.dy0 is None else tuple(slopes.tolist()),
+            options=dict(self.options),
+        )
+
+    def solve(self, **overrides: Any) -> Solution:
+        """Solve it. Overrides are arguments of `solve`, or parameters, alone or as `params`."""
+        params = dict(overrides.pop("params", {}))
+        params.update({name: overrides.pop(name) for name in overrides.keys() - set(_ARGUMENTS)})
+        options = dict(self.options)
+        if method := METHODS.get(str(overrides.get("method")).lower()):
+            options = {name: value for name, value in options.items() if name in method.uses}
+        stored = {"t_span": self.t_span, "y0": self.y0, "alpha": self.alpha, "dy0": self.dy0}
+        return solve(self.model.with_params(**params), **(stored | options | overrides))
+
+    def save(self, path: PathLike) -> None:
+        scenario_file.write(path, self)
+
+    @classmethod
+    def load(cls, path: PathLike) -> Scenario:
+        return scenario_file.read(path, cls)
+
+
+def shipped_names() -> list[str]:
+    return sorted(path.stem for path in _SHIPPED.glob("*.toml"))
+
+
+def scenario(name: str) -> Scenario:
+    """One of the scenarios that ship; `fraccore list` shows them."""
+    if name not in (names := shipped_names()):
+        is_file = isinstance(name, str | os.PathLike) and os.path.isfile(name)
+        hint = "Scenario.load reads a file." if is_file else suggestion(name, names)
+        raise ValueError(f"there is no shipped scenario {name!r}. {hint}")
+    return Scenario.load(_SHIPPED / f"{name}.toml")
