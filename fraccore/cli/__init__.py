@@ -1,0 +1,67 @@
+"""The ``fraccore`` command. Each subcommand is a module with `configure` and `run`."""
+
+import argparse
+import importlib
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from .. import __version__
+from ..errors import SolverError
+
+_COMMANDS = {
+    "solve": "solve a scenario at one or several orders",
+    "list": "list the scenarios that ship",
+}
+_INTERRUPTED, _BROKEN_PIPE = 130, 141  # as a shell reports the signals
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    parser = argparse.ArgumentParser(
+        prog="fraccore", description="Solve, analyse and fit Caputo fractional equations."
+    )
+    parser.add_argument("--version", action="version", version=f"fraccore {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, text in _COMMANDS.items():
+        command = commands.add_parser(name, help=text, description=text)
+        if words[:1] == [name]:  # the others' imports would only slow the start
+            module = importlib.import_module(f".{name}", __name__)
+            module.configure(command)
+    options = parser.parse_args(words)
+    os.environ["MPLBACKEND"] = "Agg"  # plots go to files
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            module.run(options)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _BROKEN_PIPE
+    except KeyboardInterrupt:
+        print("fraccore: interrupted", file=sys.stderr)
+        return _INTERRUPTED
+    except (
+        ValueError,
+        TypeError,
+        KeyError,
+        OSError,
+        ImportError,
+        MemoryError,
+        SolverError,
+    ) as error:
+        print(f"fraccore: error: {_message(error)}", file=sys.stderr)
+        return 1
+    return 0
+
+
+def _message(error: Exception) -> str:
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename}: {error.strerror}"
+    return str(error.args[0]) if isinstance(error, KeyError) else str(error)
+
+
+def _show_warning(message: Warning | str, *details: Any, **more: Any) -> None:
+    print(f"fraccore: warning: {message}", file=sys.stderr)

@@ -1,0 +1,76 @@
+"""The arguments that several subcommands share."""
+
+import argparse
+import dataclasses
+import importlib.util
+import os
+import sys
+
+from .._names import suggestion
+from ..models.scenario import Scenario, scenario, shipped_names
+
+_PROGRESS_DELAY = 1.0  # seconds
+
+
+def add_scenario_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", metavar="SCENARIO", help="a shipped name, or a TOML file")
+    parser.add_argument(
+        "--set",
+        nargs="+",
+        action="extend",
+        default=[],
+        type=_assignment,
+        metavar="NAME=VALUE",
+        help="change a parameter, or a state's initial value",
+    )
+
+
+def add_orders_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--alpha",
+        nargs="+",
+        action="extend",
+        type=_orders,
+        metavar="ORDER",
+        help="'1 0.9 0.8' compares three orders; '0.45,0.7,0.85' gives one per state",
+    )
+
+
+def load_scenario(options: argparse.Namespace) -> Scenario:
+    """The scenario that the arguments name, with the changes of --set."""
+    name = options.scenario
+    if name in shipped_names():
+        loaded = scenario(name)
+    elif os.path.exists(name) or name.lower().endswith(".toml"):
+        loaded = Scenario.load(name)
+    else:
+        hint = suggestion(name, shipped_names())
+        raise ValueError(f"{name!r} is neither a shipped scenario nor a file. {hint}")
+    model, changes = loaded.model, dict(options.set)
+    y0 = dict(zip(model.states, loaded.y0, strict=True))
+    y0.update({state: changes.pop(state) for state in y0.keys() & changes.keys()})
+    return dataclasses.replace(loaded, model=model.with_params(**changes), y0=y0)
+
+
+def progress_setting() -> bool | float:
+    """A bar on long runs at a terminal, if tqdm is there."""
+    at_terminal = sys.stderr.isatty() and importlib.util.find_spec("tqdm") is not None
+    return _PROGRESS_DELAY if at_terminal else False
+
+
+def _assignment(text: str) -> tuple[str, float]:
+    name, _, value = text.partition("=")
+    try:
+        return name.strip(), float(value)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"write NAME=NUMBER, not {text!r}") from None
+
+
+def _orders(text: str) -> float | list[float]:
+    try:
+        values = [float(part) for part in text.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"write one order, or one per state with commas and no spaces, not {text!r}"
+        ) from None
+    return values if len(values) > 1 else values[0]

@@ -1,0 +1,116 @@
+"""``fraccore solve``"""
+
+import argparse
+import os
+import time
+
+import numpy as np
+
+from .._arrays import whole_number
+from .._files import check_writable
+from .._tables import text_table
+from ..solvers.arguments import orders, time_span
+from ..solvers.solution import Solution, orders_text
+from ..solvers.solve import METHODS
+from .options import add_orders_option, add_scenario_options, load_scenario, progress_setting
+
+_SOLVER_FLAGS = {
+    "rtol": (float, "relative tolerance of radau (1e-6)"),
+    "atol": (float, "absolute tolerance of radau (1e-9)"),
+    "h": (float, "the step of pece, msgdtm and rk4"),
+    "corrections": (int, "corrector passes of pece (1)"),
+    "terms": (int, "the highest power of msgdtm (10)"),
+}
+_MOST_POINTS = 10**8
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_scenario_options(parser)
+    add_orders_option(parser)
+    parser.add_argument("--t-span", nargs=2, type=float, metavar=("START", "END"))
+    parser.add_argument("--method", choices=METHODS, help="radau, unless the scenario has another")
+    for name, (kind, text) in _SOLVER_FLAGS.items():
+        parser.add_argument(f"--{name}", type=kind, help=text)
+    parser.add_argument("--points", type=int, metavar="N", help="keep only N evenly spaced times")
+    parser.add_argument("--check", action="store_true", help="estimate each state's error")
+    parser.add_argument(
+        "--out", metavar="FILE", help=".csv or .npz; with several orders, a file for each"
+    )
+    parser.add_argument("--plot", metavar="FILE", help=".png, .pdf or .svg")
+    parser.add_argument("--states", nargs="+", metavar="NAME", help="the states to plot")
+
+
+def run(options: argparse.Namespace) -> None:
+    scenario = load_scenario(options)
+    names = scenario.model.states
+    alphas = [orders(alpha, names) for alpha in options.alpha or [scenario.alpha]]
+    _check_outputs(options, names)
+    given = {name: getattr(options, name) for name in ("t_span", "method", *_SOLVER_FLAGS)}
+    overrides = {name: value for name, value in given.items() if value is not None}
+    if options.points is not None:
+        count = whole_number("--points", options.points, 2, _MOST_POINTS)
+        overrides["t_eval"] = np.linspace(*time_span(options.t_span or scenario.t_span), count)
+    solutions = []
+    for alpha in alphas:
+        started = time.perf_counter()
+        solutions.append(scenario.solve(alpha=alpha, progress=progress_setting(), **overrides))
+        seconds = time.perf_counter() - started
+        if len(solutions) == 1:
+            print(scenario.title or options.scenario)
+        print(f"\n{_summary(solutions[-1], seconds, options.check)}")
+    if options.out:
+        _save(solutions, options.out)
+    if options.plot:
+        from ..plotting.panels import save_figure
+
+        save_figure(solutions[0].plot(*solutions[1:], states=options.states), options.plot)
+        print(f"\nwrote {options.plot}")
+
+
+def _check_outputs(options: argparse.Namespace, names: tuple[str, ...]) -> None:
+    """Before the run, so that a long one is not lost to a misspelt file name."""
+    if options.out:
+        from ..solvers.storage import file_kind
+
+        file_kind(options.out)
+        check_writable(options.out)
+    if options.plot:
+        from ..plotting.panels import chosen_states, image_format
+
+        image_format(options.plot)
+        chosen_states(options.states, names)
+        check_writable(options.plot)
+
+
+def _summary(solution: Solution, seconds: float, check: bool) -> str:
+    t, y = solution._curves()
+    columns = {
+        f"t = {t[0]:g}": [f"{value:.6g}" for value in y[:, 0]],
+        f"t = {t[-1]:g}": [f"{value:.6g}" for value in y[:, -1]],
+        # Read off a grid, so with fewer digits
+        "largest": [f"{_rounded(value, 4):g}" for value in y.max(axis=1)],
+        "near t": [f"{t[0] + _rounded(t[i] - t[0], 3):g}" for i in y.argmax(axis=1)],
+    }
+    if check:
+        columns["error"] = [f"{error:.1e}" for error in solution.error_estimate()]
+    rows = [("state", *columns), *zip(solution.names, *columns.values(), strict=True)]
+    return (
+        f"alpha = {orders_text(solution.alpha)}: {solution.method}, {solution.stats.steps} steps, "
+        f"{1e3 * seconds:.2f} ms\n{text_table(rows, indent='  ')}"
+    )
+
+
+def _rounded(value: float, digits: int) -> float:
+    return float(f"{value:.{digits}g}")
+
+
+def _save(solutions: list[Solution], path: str) -> None:
+    stem, suffix = os.path.splitext(path)
+    print()
+    for solution in solutions:
+        tag = "_".join(map(str, solution.alpha.tolist()))
+        if len(set(solution.alpha)) == 1:
+            tag = orders_text(solution.alpha)
+        target = path if len(solutions) == 1 else f"{stem}-alpha{tag}{suffix}"
+        solution.save(target)
+        print(f"wrote {target}")

@@ -1,0 +1,105 @@
+"""The look that all figures share: a labelled panel per state, and one legend."""
+
+from __future__ import annotations
+
+import math
+import os
+import re
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._extras import require
+from .._files import PathLike, atomic_write
+from .._names import index_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MOST_PANELS = 24
+# Okabe and Ito's colours, which colour-blind readers can tell apart; the dashes serve in print.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+DASHES = ("-", "--", "-.", ":")
+
+
+def curve_style(index: int) -> dict[str, Any]:
+    return {
+        "color": COLOURS[index % len(COLOURS)],
+        "linestyle": DASHES[index % len(DASHES)],
+        "linewidth": 1.6,
+    }
+
+
+def plain(text: str) -> str:
+    """Text that Matplotlib shows as it is."""
+    return text.replace("$", r"\$")
+
+
+def typeset(name: str) -> str:
+    """S_h with its subscript; any longer name as it is."""
+    match = re.fullmatch(r"([A-Za-z])(?:_([A-Za-z0-9]+)|(\d+))?", name)
+    if match is None:
+        return plain(name)
+    subscript = match[2] or match[3]
+    return f"${match[1]}_{{{subscript}}}$" if subscript else f"${name}$"
+
+
+def chosen_states(states: Any, names: Sequence[str]) -> list[str]:
+    if states is None:
+        states = names
+    chosen = [names[index_of(s, names)] for s in ([states] if isinstance(states, str) else states)]
+    if not 0 < len(chosen) <= MOST_PANELS:
+        raise ValueError(
+            f"a figure takes 1 to {MOST_PANELS} states, not {len(chosen)}; choose some with "
+            "states=[...] (--states)"
+        )
+    return chosen
+
+
+def panels(labels: Sequence[str], axes: Any = None) -> tuple[Figure, list[Any]]:
+    """A figure with a panel against time for each label, or the user's `axes` labelled so."""
+    if axes is None:
+        pyplot = require("matplotlib.pyplot", "plot")
+        columns = 2 if len(labels) == 4 else min(len(labels), 3 if len(labels) <= 12 else 4)
+        rows = math.ceil(len(labels) / columns)
+        size = (max(3.3 * columns, 5), max(2.5 * rows + 0.4, 3.4))
+        figure = pyplot.figure(figsize=size, layout="constrained")
+        axes = [figure.add_subplot(rows, columns, i + 1) for i in range(len(labels))]
+        for panel in axes:
+            panel.spines[["top", "right"]].set_visible(False)
+            panel.grid(alpha=0.25, linewidth=0.6)
+            panel.margins(x=0)
+            panel.ticklabel_format(useOffset=False)
+    chosen = list(np.ravel(axes))
+    if len(chosen) < len(labels):
+        raise ValueError(f"axes must hold {len(labels)} panels, one per state, not {len(chosen)}")
+    for panel, label in zip(chosen, labels, strict=False):
+        panel.set(xlabel="$t$", ylabel=label)
+    return chosen[0].figure, chosen[: len(labels)]
+
+
+def shared_legend(figure: Figure, panel: Any) -> None:
+    """One legend above all panels, for the curves of `panel`. It replaces an earlier one."""
+    handles, labels = panel.get_legend_handles_labels()
+    if figure.get_layout_engine() is None or len(figure.axes) == 1:
+        panel.legend(handles, labels, frameon=False)
+        return
+    figure.legends.clear()
+    columns = max(1, int(10 * figure.get_figwidth() / (max(map(len, labels), default=0) + 6)))
+    figure.legend(handles, labels, loc="outside upper center", ncols=columns, frameon=False)
+
+
+def image_format(path: PathLike) -> str:
+    canvas = require("matplotlib.backend_bases", "plot").FigureCanvasBase
+    kind = os.path.splitext(path)[1][1:].lower()
+    if kind not in canvas.get_supported_filetypes():
+        raise ValueError(f"{os.fspath(path)}: the name of a plot ends in .png, .pdf, .svg or such")
+    return kind
+
+
+def save_figure(figure: Figure, path: PathLike) -> None:
+    """Write the figure whole or not at all, and close it."""
+    with atomic_write(path) as file:
+        figure.savefig(file, format=image_format(path), dpi=150)
+    require("matplotlib.pyplot", "plot").close(figure)

@@ -1,0 +1,49 @@
+"""Solutions against time."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..solvers.solution import Solution, orders_text
+from .panels import chosen_states, curve_style, panels, plain, shared_legend, typeset
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def plot_solutions(
+    solutions: Sequence[Solution], states: Any, labels: Sequence[str] | None, axes: Any
+) -> Figure:
+    if not all(isinstance(solution, Solution) for solution in solutions):
+        raise TypeError("plot() compares solutions; choose states as in plot(states=['I'])")
+    if isinstance(labels, str):
+        labels = [labels]
+    if labels is not None and len(labels) != len(solutions):
+        raise ValueError(f"labels must hold {len(solutions)} texts, one per solution")
+    names = chosen_states(states, solutions[0].names)
+    together = axes is not None and np.size(axes) == 1 and len(names) > 1
+    figure, chosen = panels([""] if together else [typeset(name) for name in names], axes)
+    for solution, label in zip(solutions, labels or _legend_texts(solutions), strict=True):
+        t, y = solution._curves()
+        for position, name in enumerate(names):
+            panel = chosen[0 if together else position]
+            text = f"{typeset(name)}, {label}" if together else label
+            panel.plot(
+                t, y[solution.names.index(name)], label=text, **curve_style(len(panel.lines))
+            )
+    shared_legend(figure, chosen[0])
+    return figure
+
+
+def _legend_texts(solutions: Sequence[Solution]) -> list[str]:
+    several_methods = len({solution.method for solution in solutions}) > 1
+    return [
+        rf"$\alpha$ = {orders_text(solution.alpha)}"
+        + f", {plain(solution.method)}" * several_methods
+        if solution.method
+        else "from a table"
+        for solution in solutions
+    ]

@@ -1,0 +1,1 @@
+"""`solve`, its argument checks, one module per method, and `Solution`."""

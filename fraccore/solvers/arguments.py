@@ -1,0 +1,134 @@
+"""The arguments that state a problem, each checked and brought to one form."""
+
+import math
+import reprlib
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Array, by_state, labels_of, real_array
+from .._names import listing
+
+SHORTEST_SPAN, LONGEST_SPAN = 1e-100, 1e100
+
+
+def time_span(t_span: Any) -> tuple[float, float]:
+    try:
+        start, end = real_array("t_span", t_span).tolist()
+        length = end - start
+    except (TypeError, ValueError):
+        many = np.ndim(t_span) == 1 and len(t_span) > 2 if isinstance(t_span, np.ndarray) else False
+        hint = " Output times go in t_eval." if many else ""
+        raise ValueError(
+            "t_span must be the pair (start, end) of the times to solve between, such as "
+            f"(0, 100), not {reprlib.repr(t_span)}.{hint}"
+        ) from None
+    if not 0 < length < math.inf:
+        raise ValueError(
+            f"t_span must be (start, end) with finite times and start < end, not ({start:g}, "
+            f"{end:g}). A Caputo equation remembers its past and runs forward only."
+        )
+    if not SHORTEST_SPAN <= length <= LONGEST_SPAN:
+        raise ValueError(
+            f"t_span must be from {SHORTEST_SPAN:g} to {LONGEST_SPAN:g} long, not {length:g}; "
+            "change the unit of time"
+        )
+    return start, end
+
+
+def state_names(y0: Any) -> tuple[str, ...]:
+    """For a right-hand side that names no states: the keys of `y0`, or else y0, y1, ..."""
+    labels = labels_of(y0)
+    if labels is None:
+        names = tuple([f"y{i}" for i in range(real_array("y0", y0).size)])
+    else:
+        names = tuple(map(str, labels))
+    if not names or len(set(names)) < len(names):
+        raise ValueError(f"y0 must hold one value for each state, not {reprlib.repr(y0)}")
+    return names
+
+
+def per_state(
+    argument: str, value: Any, names: Sequence[str], *, spread: bool = False, default: Any = None
+) -> Array:
+    """One finite number per state. If `spread`, a single number stands for all."""
+    if spread and type(value) in (float, int) and -1e300 < value < 1e300:
+        return np.array([value] * len(names), float)
+    values = real_array(argument, by_state(argument, value, names, default))
+    if values.shape != (len(names),):
+        if spread and values.size == 1:
+            values = np.full(len(names), values.item())
+        elif values.size == len(names) == max(values.shape, default=1):
+            values = values.reshape(-1)
+        else:
+            arrived = f"shape {values.shape}" if values.ndim > 1 else values.size
+            raise ValueError(
+                f"{argument} must hold {'one value, or ' * spread}one value for each of the "
+                f"{len(names)} states ({listing(names)}), not {arrived}"
+            )
+    if not all(map(math.isfinite, values.tolist())):
+        state = int(np.argmin(np.isfinite(values)))
+        raise ValueError(f"{argument} must be finite, but it is {values[state]} for {names[state]}")
+    return values
+
+
+def orders(alpha: Any, names: Sequence[str]) -> Array:
+    values = per_state("alpha", alpha, names, spread=True)
+    check_orders(values.tolist(), names)
+    return values
+
+
+def check_orders(values: list[float], names: Sequence[str]) -> None:
+    if min(values) <= 0 or max(values) > 2:
+        state = next(i for i, order in enumerate(values) if not 0 < order <= 2)
+        which = f" for {names[state]}" if len(set(values)) > 1 else ""
+        raise ValueError(f"alpha must be in (0, 2], not {values[state]:g}{which}")
+
+
+def initial_slopes(dy0: Any, alpha: Array, names: Sequence[str]) -> Array:
+    """y'(t0), which is 0 for the states that ignore it."""
+    slopes = np.zeros(len(names))
+    if dy0 is None and max(alpha.tolist()) <= 1:
+        return slopes
+    needed = np.flatnonzero(alpha > 1)
+    if dy0 is None:
+        raise ValueError(
+            f"the order of {names[needed[0]]} is {alpha[needed[0]]:g}, above 1, so its initial "
+            "slope y'(t0) is needed too: give dy0, with one value per state"
+        )
+    given = by_state("dy0", dy0, names, math.nan)
+    if isinstance(given, list | tuple):
+        given = [math.nan if slope is None else slope for slope in given]
+    values = real_array("dy0", given)
+    if values.size == len(names):
+        values = np.where(alpha > 1, values.ravel(), 0)
+    slopes[needed] = per_state("dy0", values, names, spread=True)[needed]
+    return slopes
+
+
+def output_times(t_eval: Any, start: float, end: float) -> Array | None:
+    if t_eval is None:
+        return None
+    times = real_array("t_eval", t_eval)
+    if times.size != max(times.shape, default=1) or not times.size:
+        raise ValueError(f"t_eval must be a list of one or more times, not shape {times.shape}")
+    times = times.reshape(-1)
+    if not (times[1:] >= times[:-1]).all() and np.isfinite(times).all():
+        at = int(np.argmin(times[1:] >= times[:-1]))
+        raise ValueError(f"t_eval must be sorted, but {times[at + 1]:g} follows {times[at]:g}")
+    return within("t_eval", times, start, end)
+
+
+def within(argument: str, times: Array, start: float, end: float) -> Array:
+    """`times`, with those that only rounding puts outside [start, end] moved onto it."""
+    if not times.size or (start <= times.min() and times.max() <= end):
+        return times
+    slack = 1e-12 * (end - start) + 4e-16 * max(abs(start), abs(end))
+    outside = ~((times >= start - slack) & (times <= end + slack))
+    if outside.any():
+        raise ValueError(
+            f"{argument} must lie in the span from {start:.15g} to {end:.15g}, "
+            f"but it holds {times[outside].flat[0]:.15g}"
+        )
+    return times.clip(start, end)

@@ -1,0 +1,125 @@
+"""Events: the times at which an expression or a function crosses zero."""
+
+import reprlib
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._arrays import Array, real_array, real_number, whole_number
+from .._events import Events
+from .._rhs import PythonRhs
+from .._tape import Tape, TapeRhs
+from ..equations.graph import Graph
+from ..equations.model import Model
+from .problem import Problem
+
+
+class Event(NamedTuple):
+    """An event of `solve`, with SciPy's `terminal` and `direction`.
+
+    `condition` is an expression such as ``"I - 100"`` or a function ``g(t, y, *args)``, and the
+    event is its crossing of zero; or it is a comparison such as ``"I > 100"``, and the event is
+    its becoming true. `terminal` is True, or the occurrence that ends the run. A positive
+    `direction` counts rising crossings only, and a negative one falling crossings.
+    """
+
+    condition: Any
+    terminal: bool | int = False
+    direction: float = 0
+
+
+class EventSet:
+    """The events of one problem. If all are expressions, they need no Python while it runs."""
+
+    def __init__(self, events: Any, problem: Problem) -> None:
+        several = isinstance(events, list | tuple) and not isinstance(events, Event)
+        self._events = [_as_event(event) for event in (events if several else [events])]
+        self._problem = problem
+        self._directions = np.array([event.direction for event in self._events], float)
+        self._limits = np.array([event.terminal for event in self._events], float)
+        self._written = [i for i, event in enumerate(self._events) if not _is_function(event)]
+        if self._written:
+            self._tape, self._params = self._compile()
+
+    def __len__(self) -> int:
+        return len(self._events)
+
+    def locator(self) -> Events:
+        functions = (
+            TapeRhs(self._tape, self._params)
+            if len(self._written) == len(self)
+            else PythonRhs(self._evaluate, (), len(self._problem.names), len(self), label="events")
+        )
+        return Events(functions, self._directions, self._limits)
+
+    def occurrences(self, locator: Events | None) -> tuple[list[Array], list[Array]]:
+        """For each event the times, and the states shaped (occurrences, states)."""
+        if locator is None:
+            return [], []
+        found = locator.found.to_array()
+        rows = [found[found[:, 0] == event] for event in range(len(self))]
+        return [row[:, 1] for row in rows], [row[:, 2:] for row in rows]
+
+    def _compile(self) -> tuple[Tape, Array]:
+        model = self._problem.rhs
+        if not isinstance(model, Model):
+            model = Model(dict.fromkeys(self._problem.names, 0))
+        sources = [self._events[i].condition for i in self._written]
+        graph, nodes = model._system.extend(sources, "the event")
+        for position, (i, node) in enumerate(zip(self._written, nodes, strict=True)):
+            op, sides = graph.nodes[node][:2]
+            if op in ("eq", "ne"):
+                nodes[position] = graph.difference(*sides)
+            elif _is_condition(graph, node):
+                nodes[position] = graph.difference(node, graph.number(0.5))
+                self._directions[i] = self._directions[i] or 1
+        return model._system.lower(graph, nodes), model._values
+
+    def _evaluate(self, t: float, y: Array) -> Array:
+        values = np.empty(len(self))
+        if self._written:
+            written = self._tape.evaluate(self._params, np.array([t]), y[:, None])
+            values[self._written] = written[:, 0]
+        for i, event in enumerate(self._events):
+            if _is_function(event):
+                values[i] = _one_value(event.condition(t, y.copy(), *self._problem.args), i, t)
+        return values
+
+
+def _is_function(event: Event) -> bool:
+    return callable(event.condition) and not hasattr(event.condition, "free_symbols")
+
+
+def _is_condition(graph: Graph, node: int) -> bool:
+    op, args = graph.nodes[node][:2]
+    if op in ("mul", "min", "max"):
+        return all(_is_condition(graph, arg) for arg in args)
+    return op in ("lt", "le")
+
+
+def _one_value(result: Any, event: int, t: float) -> float:
+    if isinstance(result, float):
+        return result
+    values = real_array(f"the value of events[{event}]", result)
+    if values.size != 1 or np.asarray(result).dtype == bool:
+        raise ValueError(
+            f"events[{event}] returned {reprlib.repr(result)} at t = {t}; it must return one "
+            "number that changes sign at the event, such as y[0] - 100"
+        )
+    return values.item()
+
+
+def _as_event(source: Any) -> Event:
+    terminal, direction = getattr(source, "terminal", None), getattr(source, "direction", 0)
+    condition = source.condition if isinstance(source, Event) else source
+    if not (
+        isinstance(condition, str) or callable(condition) or hasattr(condition, "free_symbols")
+    ):
+        raise TypeError(
+            f"events must hold expressions, functions or fraccore.Event, not {reprlib.repr(source)}"
+        )
+    if not isinstance(terminal, bool | np.bool_ | None):
+        whole_number("an event's terminal", terminal, 0, 10**9)
+    if np.isnan(sign := np.sign(real_number("an event's direction", direction))):
+        raise ValueError("an event's direction must be -1, 0 or 1, not NaN")
+    return Event(condition, int(terminal or 0), sign)

@@ -1,0 +1,52 @@
+"""Why a run stopped, in words, with a remedy."""
+
+import math
+
+from .._stages import MOST_STIFF_STATES, MOST_STIFF_STATES_MIXED
+from .._stepper import Status
+
+_USE_DEFAULT = "Use the default method ('radau'), which chooses its steps and handles stiffness"
+_CAUSES = {
+    Status.BLOW_UP: (
+        "the solution blows up near t = {t}: it grows without bound. End t_span before that, or "
+        "check the signs in the equations."
+    ),
+    Status.NOT_FINITE: (
+        "the right-hand side is NaN or infinite at or just after t = {t}. Look for a division by "
+        "zero, or a sqrt, log or power of a negative number; max(x, 0) keeps an argument in range."
+    ),
+    Status.STALLED: (
+        "the steps have become too small to go on at t = {t}. The right-hand side may be singular, "
+        "noisy, or jump back and forth there: smooth a switch on the state with tanh, declare "
+        "jumps in time as breakpoints, check jac, or loosen rtol and atol."
+    ),
+    Status.TOO_STIFF: (
+        "the system is stiff from t = {t} on, and too large for the stiff path, which takes "
+        f"{MOST_STIFF_STATES} states of one order or {MOST_STIFF_STATES_MIXED} of several. Use "
+        "fewer states or a shorter span."
+    ),
+    Status.TOO_MANY_STEPS: (
+        "at t = {t} the run is on course for more steps than can be taken or kept. Shorten "
+        "t_span, loosen rtol, or give t_eval to keep fewer times."
+    ),
+}
+
+
+def explanation(method: str, status: int, t: float, unstable_at: float) -> str | None:
+    """What is wrong with a run that reached `t`, or None if nothing is."""
+    if status == Status.BLOW_UP and method != "radau":
+        return f"{_CAUSES[Status.BLOW_UP].format(t=f'{t:.6g}')} {_USE_DEFAULT}, to locate it."
+    if not math.isnan(unstable_at):
+        outcome = (
+            "the result is not to be trusted" if status == Status.FINISHED else "it overflowed"
+        )
+        return (
+            f"method {method!r} is unstable from t = {unstable_at:.6g} on, and {outcome}: h is too "
+            f"large for the system's fastest rate. {_USE_DEFAULT}, or a much smaller h."
+        )
+    if status == Status.FINISHED:
+        return None
+    cause = _CAUSES[Status(status)].format(t=f"{t:.10g}")
+    if method == "msgdtm":
+        cause += " A root or power of a value that is 0 has no series either."
+    return cause if method == "radau" else f"{cause} If h may be too large: {_USE_DEFAULT}."

@@ -1,0 +1,78 @@
+"""A checked initial-value problem, and its right-hand side in the form that the kernels take."""
+
+import re
+import reprlib
+import sys
+from typing import Any, NamedTuple
+
+from .._arrays import Array
+from .._rhs import NativeRhs, PythonRhs, Rhs
+from .._tape import TapeRhs
+from ..equations.model import Model
+from . import arguments
+
+_NATIVE_SIGNATURE = "int (double, double *, double *, void *)"
+
+
+class Problem(NamedTuple):
+    rhs: Any
+    args: tuple[Any, ...]
+    names: tuple[str, ...]
+    t0: float
+    t_end: float
+    y0: Array
+    dy0: Array
+    alpha: Array
+    t_eval: Array | None
+
+    def native_rhs(self, jac: Any = None, vectorized: bool = False) -> Rhs:
+        """A new one on each call, with working memory of its own."""
+        rhs, n = self.rhs, len(self.names)
+        if isinstance(rhs, Model):
+            return TapeRhs(rhs._system.tape, rhs._values)
+        if _is_low_level(rhs):
+            return NativeRhs(tuple.__getitem__(rhs, 0), n, jac)
+        return PythonRhs(rhs, self.args, n, n, jac, vectorized)
+
+
+def pose(
+    rhs: Any, t_span: Any, y0: Any, alpha: Any, t_eval: Any = None, dy0: Any = None, args: Any = ()
+) -> Problem:
+    extra = _extra_arguments(rhs, args)
+    t0, t_end = arguments.time_span(t_span)
+    names = rhs.states if isinstance(rhs, Model) else arguments.state_names(y0)
+    start = arguments.per_state("y0", y0, names)
+    orders = arguments.orders(alpha, names)
+    slopes = arguments.initial_slopes(dy0, orders, names)
+    times = arguments.output_times(t_eval, t0, t_end)
+    return Problem(rhs, extra, names, t0, t_end, start, slopes, orders, times)
+
+
+def _is_low_level(rhs: Any) -> bool:
+    return "scipy" in sys.modules and isinstance(rhs, sys.modules["scipy"].LowLevelCallable)
+
+
+def _extra_arguments(rhs: Any, args: Any) -> tuple[Any, ...]:
+    if not isinstance(args, tuple | list | None):
+        raise TypeError(f"args must be a tuple, such as args=({reprlib.repr(args)},)")
+    if isinstance(rhs, Model):
+        if args:
+            raise ValueError("a Model takes no args; set its parameters with model.with_params()")
+    elif _is_low_level(rhs):
+        if args:
+            raise ValueError("a LowLevelCallable takes no args; pass them as its user_data")
+        if re.sub(r"const|\s", "", rhs.signature) != _NATIVE_SIGNATURE.replace(" ", ""):
+            raise TypeError(
+                f"rhs has the signature {rhs.signature!r}, and it must be {_NATIVE_SIGNATURE!r} "
+                "for (t, y, out, data)"
+            )
+    elif isinstance(rhs, type) and issubclass(rhs, Model):
+        raise TypeError(f"rhs is the class {rhs.__name__}; make a model of it: {rhs.__name__}()")
+    elif not callable(rhs):
+        raise TypeError(
+            "rhs must be a Model, a function f(t, y) or a scipy.LowLevelCallable, not "
+            f"{reprlib.repr(rhs)}. Equations as text go in fraccore.Model({{'y': '-y'}})."
+        )
+    elif hasattr(rhs, "ctypes") or hasattr(rhs, "argtypes"):
+        raise TypeError("rhs is a C function; wrap it as scipy.LowLevelCallable(function.ctypes)")
+    return tuple(args or ())

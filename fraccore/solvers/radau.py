@@ -1,0 +1,110 @@
+"""Adaptive collocation on 8 Radau nodes: the default method."""
+
+import reprlib
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Array, real_array
+from .._collocation import Collocation
+from .._switches import Switches
+from .._tape import TapeRhs
+from ..equations.model import Model
+from .arguments import per_state
+from .events import EventSet
+from .method import Method, Options
+from .problem import Problem
+from .solution import Solution, Stats
+
+# The first step is about rtol^(1/alpha) of the span, and must remain a floating-point number.
+SMALLEST_ORDER = 0.01
+SMALLEST_RTOL = 1e-13  # below, rounding errors decide the steps
+_SMALLEST_ATOL = 1e-290  # stands for 0, which would leave a state that is 0 without a scale
+_NO_BREAKPOINTS = np.empty(0)
+
+
+class Radau(Method):
+    name = "radau"
+    uses = ("rtol", "atol", "jac", "breakpoints", "events", "vectorized")
+
+    def __init__(self, problem: Problem, options: Options) -> None:
+        super().__init__(problem, options)
+        self.rtol = per_state("rtol", options.rtol, problem.names, spread=True)
+        self.atol = per_state("atol", options.atol, problem.names, spread=True)
+        rtol, least_atol = self.rtol.tolist(), min(self.atol.tolist())
+        if min(rtol) < SMALLEST_RTOL or max(rtol) >= 1:
+            shown = reprlib.repr(options.rtol)
+            raise ValueError(f"rtol must be at least {SMALLEST_RTOL:g} and below 1, not {shown}")
+        if least_atol < _SMALLEST_ATOL:
+            if least_atol < 0:
+                raise ValueError(f"atol must not be negative, but it is {least_atol:g}")
+            self.atol += _SMALLEST_ATOL
+        self.breakpoints = _breakpoints(options.breakpoints)
+        self.events = None if options.events is None else EventSet(options.events, problem)
+        if options.vectorized not in (True, False):
+            raise TypeError(f"vectorized must be True or False, not {options.vectorized!r}")
+        if options.jac is not None:
+            _check_jacobian(options.jac, problem)
+
+    def check_orders(self, orders: list[float]) -> None:
+        if min(orders) < SMALLEST_ORDER:
+            raise ValueError(
+                f"alpha is {min(orders):g}, and the smallest order that method 'radau' takes is "
+                f"{SMALLEST_ORDER:g}; method 'pece' has no such limit"
+            )
+
+    def stepper(self) -> Collocation:
+        problem, model = self.problem, self.problem.rhs
+        tape = model._system.switch_tape if isinstance(model, Model) else None
+        return Collocation(
+            problem.native_rhs(self.options.jac, self.options.vectorized),
+            problem.t0,
+            problem.t_end,
+            problem.t_eval,
+            self.rtol,
+            self.atol,
+            self.breakpoints,
+            Switches(TapeRhs(tape, model._values)) if tape else None,
+            self.events.locator() if self.events else None,
+        )
+
+    def solution(self, stepper: Any, out: Any) -> Solution:
+        problem = self.problem
+        stats = Stats(
+            steps=stepper.steps,
+            evaluations=stepper.rhs.evaluations,
+            rejected=stepper.rejected,
+            jacobians=stepper.rhs.jacobians,
+            factorizations=stepper.stages.factorizations,
+        )
+        if problem.t_eval is None:
+            times, values, pieces = stepper.trajectory(problem.y0)
+            dense = ("legendre", pieces)
+        else:
+            kept = stepper.recorded
+            times, values, dense = problem.t_eval[:kept], out[:, :kept], None
+        solution = Solution(times, values, problem.names, problem.alpha, self.name, stats, dense)
+        if self.events is not None:
+            solution.t_events, solution.y_events = self.events.occurrences(stepper.events)
+        return solution
+
+
+def _breakpoints(breakpoints: Any) -> Array:
+    """Sorted. Those outside the span do no harm."""
+    if breakpoints is None or (type(breakpoints) is tuple and not breakpoints):
+        return _NO_BREAKPOINTS
+    listed = list(breakpoints) if isinstance(breakpoints, set | frozenset) else breakpoints
+    times = np.unique(real_array("breakpoints", listed))
+    if np.isnan(times).any():
+        raise ValueError("breakpoints must be times, but one is NaN")
+    return times
+
+
+def _check_jacobian(jac: Any, problem: Problem) -> None:
+    if isinstance(problem.rhs, Model):
+        raise ValueError("a Model has its exact Jacobian, so jac cannot be given with one")
+    if not callable(jac):
+        n = len(problem.names)
+        shape = real_array("jac", jac.toarray() if hasattr(jac, "toarray") else jac).shape
+        if shape != (n, n) and not (n == 1 and set(shape) <= {1}):
+            raise ValueError(f"jac must be a function or a matrix of shape {n, n}, not {shape}")

@@ -1,0 +1,20 @@
+"""The classical Runge-Kutta method, for order 1."""
+
+from .._fixed_step import RungeKutta
+from .method import FixedStepMethod
+
+
+class ClassicalRungeKutta(FixedStepMethod):
+    name = "rk4"
+    uses = ("h",)
+    piece_width = 4
+
+    def check_orders(self, orders: list[float]) -> None:
+        for order in set(orders) - {1}:
+            raise ValueError(
+                f"method 'rk4' solves order 1 only, but alpha is {order:g}; use the default "
+                "method or 'pece'"
+            )
+
+    def stepper(self) -> RungeKutta:
+        return RungeKutta(self.problem.native_rhs(), *self.grid)

@@ -1,0 +1,173 @@
+"""The result of `solve`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._arrays import Array, real_array
+from .._extras import require
+from .._names import index_of, listing
+from ..equations.model import Model
+from .arguments import within
+from .dense import interpolate, subdivide
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from .._files import PathLike
+    from .method import Method
+
+_POINTS_PER_CURVE = 10_000
+_MOST_POINTS_PER_STEP = 64
+
+
+class Stats(dict[str, Any]):
+    """Counts of the work done. ``stats["steps"]`` and ``stats.steps`` are the same."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in self:
+            raise AttributeError(f"stats has no {name!r}; it has {listing(self)}")
+        return self[name]
+
+
+class Solution:
+    """A solved equation, as `solve` and `Solution.load` give it.
+
+    Attributes
+    ----------
+    t : (times,) array
+        The solver's steps, or `t_eval`.
+    y : (states, times) array
+    names : the states' names; ``sol["I"]`` is one row of `y`
+    alpha : (states,) array of orders; NaN if loaded from CSV
+    method : str
+    stats : steps, evaluations and other counts
+    t_events, y_events : for each event, the times and the states (occurrences, states)
+        None if the run had no events.
+    """
+
+    t_events: list[Array] | None = None
+    y_events: list[Array] | None = None
+    _method: Method | None = None
+
+    def __init__(
+        self,
+        t: Array,
+        y: Array,
+        names: tuple[str, ...],
+        alpha: Array,
+        method: str,
+        stats: Stats,
+        dense: tuple[str, Array] | None = None,
+    ) -> None:
+        self.t, self.y, self.names, self.alpha = t, y, names, alpha
+        self.method, self.stats, self._dense = method, stats, dense
+
+    def __getitem__(self, state: str | int) -> Array:
+        return self.y[index_of(state, self.names)]
+
+    def __contains__(self, state: object) -> bool:
+        return state in self.names
+
+    def __call__(self, t: Any) -> Array:
+        """The states at any time in the span: (states,) for one time, else (states, times)."""
+        times = real_array("t", t)
+        if not len(self.t):
+            raise ValueError("this solution holds no times")
+        flat = within("t", times.ravel(), self.t[0], self.t[-1])
+        if self._dense is not None:
+            values = interpolate(*self._dense, self.t, self.y, self.alpha, flat)
+        else:
+            values = self.y[:, self._kept_columns(flat)]
+        return values.reshape(len(self.names), *times.shape)
+
+    def error_estimate(self) -> Array:
+        """The largest absolute error of each state over the run, shaped (states,).
+
+        It solves the problem again with the adaptive method at a far tighter tolerance.
+        """
+        from .global_error import global_error
+
+        if self._method is None:
+            raise ValueError(
+                "error_estimate() has to solve the problem again, and this solution was stored "
+                "without its right-hand side; call it before saving"
+            )
+        return global_error(self, self._method)
+
+    def plot(
+        self,
+        *others: Solution,
+        states: str | Sequence[str] | None = None,
+        labels: Sequence[str] | None = None,
+        axes: Any = None,
+    ) -> Figure:
+        """A panel per state, with `others` beside this solution in one legend.
+
+        `labels` names the curves, which otherwise show their orders. `axes` is one Matplotlib
+        Axes per state, or a single one for all.
+        """
+        from ..plotting.solutions import plot_solutions
+
+        return plot_solutions([self, *others], states, labels, axes)
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with the index `t` and a column per state."""
+        pandas = require("pandas", "data")
+        index = pandas.Index(self.t, name="t")
+        return pandas.DataFrame(self.y.T, index=index, columns=list(self.names), copy=True)
+
+    def save(self, path: PathLike) -> None:
+        """Write everything to a .npz file, or the table of times and states to a .csv file."""
+        from .storage import save
+
+        save(self, path)
+
+    @staticmethod
+    def load(path: PathLike) -> Solution:
+        """Read what `save` wrote."""
+        from .storage import load
+
+        return load(path)
+
+    def __repr__(self) -> str:
+        span = f" from {self.t[0]:g} to {self.t[-1]:g}" if len(self.t) else ""
+        origin = f"; {self.method}, alpha {orders_text(self.alpha)}" if self.method else ""
+        return f"<Solution of {listing(self.names)} at {len(self.t)} times{span}{origin}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Users' functions, which may not pickle, are left out."""
+        method = self._method
+        if method and isinstance(method.problem.rhs, Model) and method.options.events is None:
+            return self.__dict__
+        return {**self.__dict__, "_method": None}
+
+    def _curves(self) -> tuple[Array, Array]:
+        """Times and states close enough to draw, with points between the steps if there are any."""
+        parts = min(_POINTS_PER_CURVE // max(len(self.t), 1), _MOST_POINTS_PER_STEP)
+        if self._dense is None or parts < 2:
+            return self.t, self.y
+        times = subdivide(self.t, parts)
+        return times, self(times)
+
+    def _kept_columns(self, times: Array) -> Any:
+        slack = 1e-15 * max(abs(self.t[0]), abs(self.t[-1]))
+        columns = np.searchsorted(self.t, times)
+        earlier = np.maximum(columns - 1, 0)
+        columns = np.where(times - self.t[earlier] < self.t[columns] - times, earlier, columns)
+        absent = abs(self.t[columns] - times) > slack
+        if absent.any():
+            raise ValueError(
+                f"t = {times[absent][0]:.15g} is not among the times kept in this solution. Add it "
+                "to t_eval, or solve without t_eval to get values between the steps."
+            )
+        return columns
+
+
+def orders_text(alpha: Array) -> str:
+    """One number if the states share it, else all of them in brackets."""
+    shown = [f"{order:.10g}" for order in alpha]
+    return shown[0] if len(set(shown)) == 1 else f"({listing(shown)})"

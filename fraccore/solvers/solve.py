@@ -1,0 +1,145 @@
+"""The entry point: checks the arguments, runs a method, and reports what went wrong."""
+
+from __future__ import annotations
+
+import reprlib
+from typing import Any
+
+from .._names import suggestion
+from .._progress import Progress
+from .._rhs import NativeFailure
+from .._stepper import Status
+from ..errors import SolverError, warn_accuracy
+from .failures import explanation
+from .method import Method, Options
+from .msgdtm import DifferentialTransform
+from .pece import PredictorCorrector
+from .problem import Problem, pose
+from .radau import Radau
+from .rk4 import ClassicalRungeKutta
+from .solution import Solution
+
+_KINDS: tuple[type[Method], ...] = (
+    Radau,
+    PredictorCorrector,
+    DifferentialTransform,
+    ClassicalRungeKutta,
+)
+METHODS = {kind.name: kind for kind in _KINDS}
+_UNUSED = {
+    kind.name: [item for item in Options._field_defaults.items() if item[0] not in kind.uses]
+    for kind in _KINDS
+}
+_BAR_FORMAT = "{percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
+
+
+def solve(
+    rhs: Any,
+    t_span: Any,
+    y0: Any,
+    alpha: Any,
+    *,
+    method: str = "radau",
+    t_eval: Any = None,
+    dy0: Any = None,
+    args: tuple[Any, ...] = (),
+    rtol: Any = 1e-6,
+    atol: Any = 1e-9,
+    jac: Any = None,
+    breakpoints: Any = (),
+    events: Any = None,
+    vectorized: bool = False,
+    h: float | None = None,
+    corrections: int = 1,
+    terms: int = 10,
+    progress: bool | float = False,
+) -> Solution:
+    """Solve the Caputo equation D^alpha y = f(t, y) with y(t0) = y0.
+
+    Parameters
+    ----------
+    rhs : Model, callable ``f(t, y, *args)``, or ``scipy.LowLevelCallable``
+        The last is ``int (double t, const double *y, double *out, void *data)`` and returns 0.
+    t_span : (t0, t_end)
+        The memory starts at t0.
+    y0 : number, sequence, or mapping by state name
+    alpha : one order or one per state, each in (0, 2]
+    method : "radau", "pece", "msgdtm" or "rk4"
+        The default adapts its steps to the tolerance, stiff or not. The others need `h`.
+    t_eval : sorted times
+        Keep only these. Otherwise every step is kept, and ``sol(t)`` works between them.
+    dy0 : y'(t0), for the states whose order exceeds 1
+    rtol, atol : number, or one per state
+        For "radau": the error is kept near ``atol + rtol * abs(y)``.
+    jac, vectorized, events
+        For "radau", as in SciPy's ``solve_ivp``. An event may also be a string or an `Event`.
+    breakpoints : times
+        For "radau": where a callable jumps. Those of a `Model` are read off its equations.
+    h : the step
+        It shrinks until it divides the span.
+    corrections : int
+        For "pece". 0 is the explicit rectangle rule.
+    terms : int
+        For "msgdtm": the highest power.
+    progress : bool or float
+        Show a progress bar; with a float, only after that many seconds.
+
+    Raises
+    ------
+    SolverError
+        If the run cannot go on. Its `solution` is the part already computed.
+
+    Examples
+    --------
+    >>> sol = solve(lambda t, y: -y, (0, 1), 1, alpha=0.5)
+    >>> print(sol(1).round(6))
+    [0.427584]
+    """
+    problem = pose(rhs, t_span, y0, alpha, t_eval, dy0, args)
+    options = Options(rtol, atol, jac, breakpoints, events, vectorized, h, corrections, terms)
+    return run(set_up(method, problem, options), progress)
+
+
+def set_up(method: str, problem: Problem, options: Options) -> Method:
+    kind = METHODS.get(method.lower()) if isinstance(method, str) else None
+    if kind is None:
+        hint = suggestion(method, METHODS)
+        raise ValueError(f"method must be one of {', '.join(METHODS)}, not {method!r}. {hint}")
+    for option, default in _UNUSED[kind.name]:
+        value = getattr(options, option)
+        if value is not default and not _is_default(value, default):
+            users = " or ".join(repr(other.name) for other in _KINDS if option in other.uses)
+            raise ValueError(
+                f"method {kind.name!r} cannot use {option}={reprlib.repr(value)}. Leave it out, or "
+                f"choose method {users}. Method {kind.name!r} takes {', '.join(kind.uses)}."
+            )
+    return kind(problem, options)
+
+
+def _is_default(value: Any, default: Any) -> bool:
+    if isinstance(value, list | tuple | None):
+        return not value and not default
+    return isinstance(value, int | float) and value == default
+
+
+def run(method: Method, progress: bool | float = False) -> Solution:
+    problem, out, stepper = method.problem, method.output(), method.stepper()
+    start = (problem.y0, problem.dy0, problem.alpha, out)
+    try:
+        if not progress:
+            status = stepper.solve(*start)
+        else:
+            with Progress(progress, problem.t0, problem.t_end, bar_format=_BAR_FORMAT) as bar:
+                stepper.monitor = bar
+                status = stepper.solve(*start)
+                bar(stepper.reached)
+        trouble = explanation(method.name, status, stepper.reached, stepper.unstable_at)
+    except NativeFailure as failure:
+        status, trouble = Status.NOT_FINITE, str(failure)
+    solution = method.solution(stepper, out)
+    solution._method = method
+    if trouble is not None:
+        if status != Status.FINISHED:
+            raise SolverError(trouble, stepper.reached, solution)
+        warn_accuracy(trouble)
+    return solution

@@ -1,0 +1,62 @@
+"""Solutions in files: whole in .npz, or as a table in .csv."""
+
+import os
+from typing import Any
+
+import numpy as np
+
+from .._archive import Archive, write_archive
+from .._files import PathLike
+from . import dense
+from .solution import Solution, Stats
+from .table import read_table, write_table
+
+FORMAT = 1
+
+
+def file_kind(path: PathLike) -> str:
+    suffix = os.path.splitext(path)[1].lower()
+    if suffix not in (".npz", ".csv"):
+        raise ValueError(f"{os.fspath(path)}: the name of a solution's file ends in .npz or .csv")
+    return suffix
+
+
+def save(solution: Solution, path: PathLike) -> None:
+    if file_kind(path) == ".csv":
+        write_table(path, solution.names, solution.t, solution.y)
+        return
+    arrays = {"t": solution.t, "y": solution.y, "alpha": solution.alpha}
+    facts: dict[str, Any] = {"method": solution.method, "stats": solution.stats}
+    if solution._dense is not None:
+        facts["interpolant"], arrays["pieces"] = solution._dense
+    if solution.t_events is not None and solution.y_events is not None:
+        facts["events"] = len(solution.t_events)
+        for i, (times, states) in enumerate(zip(solution.t_events, solution.y_events, strict=True)):
+            arrays[f"t_event_{i}"], arrays[f"y_event_{i}"] = times, states
+    write_archive(path, "solution", FORMAT, facts, names=np.array(solution.names), **arrays)
+
+
+def load(path: PathLike) -> Solution:
+    if file_kind(path) == ".csv":
+        names, t, y = read_table(path)
+        return Solution(t, y, names, np.full(len(names), np.nan), "", Stats())
+    with Archive(path, "solution", FORMAT) as archive:
+        names, t = archive.names("names"), archive.numbers("t", None)
+        n = len(names)
+        archive.expect(bool((np.diff(t) >= 0).all()), "its times are not sorted")
+        solution = Solution(
+            t,
+            archive.numbers("y", n, len(t)),
+            names,
+            archive.numbers("alpha", n),
+            archive.fact("method", str),
+            Stats(archive.fact("stats", dict)),
+        )
+        if "interpolant" in archive.facts:
+            solution._dense = archive.fact("interpolant", str), archive.numbers("pieces", ...)
+            archive.expect(dense.fits(*solution._dense, n, len(t) - 1), "its pieces do not fit")
+        if "events" in archive.facts:
+            events = range(archive.fact("events", int))
+            solution.t_events = [archive.numbers(f"t_event_{i}", None) for i in events]
+            solution.y_events = [archive.numbers(f"y_event_{i}", None, n) for i in events]
+    return solution
