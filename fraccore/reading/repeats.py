@@ -1,0 +1,88 @@
+"""Several rows for one time."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from .bounds import spelled
+from .messages import ReadError, option, quote
+from .numbers import looks_like_number
+from .request import Request
+from .selection import Entry, Series
+
+# Fewer times than this could add up by chance.
+_TIMES_THAT_SHOW_A_TOTAL = 3
+
+
+def one_value_per_time(
+    name: str,
+    groups: Mapping[Any, list[Entry]],
+    series: Series,
+    labels: dict[int, str],
+    request: Request,
+) -> dict[Any, float]:
+    """The series' value at each time, combining rows only as `duplicates` says."""
+    if request.duplicates is None:
+        for entries in groups.values():
+            if len(entries) > 1:
+                raise _unsettled(entries[0], entries[1], labels)
+    if request.duplicates in (None, "last"):
+        return {time: series.number(e[-1].text, e[-1].row.line) for time, e in groups.items()}
+    values = {
+        time: [series.number(entry.text, entry.row.line) for entry in entries]
+        for time, entries in groups.items()
+    }
+    if request.duplicates == "mean":
+        return {time: sum(parts) / len(parts) for time, parts in values.items()}
+    _refuse_double_counting(name, groups, values)
+    if name in request.cumulative:
+        _refuse_changing_groups(name, groups)
+    return {time: sum(parts) for time, parts in values.items()}
+
+
+def _unsettled(first: Entry, second: Entry, labels: dict[int, str]) -> ReadError:
+    combine = (
+        f"ombine them with {option('duplicates', 'sum')}, or with mean or last in place of sum."
+    )
+    if first.row is second.row:
+        return ReadError(f"two columns have the date {quote(second.when)}. C{combine}")
+    subject = f"lines {first.row.line} and {second.row.line} are both for {quote(second.when)}"
+    differing = [i for i in labels if labels[i] and first.row.at(i) != second.row.at(i)]
+    if not differing:
+        return ReadError(f"{subject}. C{combine}")
+    column = min(differing, key=lambda i: looks_like_number(first.row.at(i)))
+    heading, label = labels[column], first.row.at(column)
+    return ReadError(
+        f"{subject}, with {quote(label)} and {quote(second.row.at(column))} in {heading!r}. Choose "
+        f'rows, as with where={{{heading!r}: {label!r}}} (--where "{heading}={label}"), '
+        f"or c{combine}"
+    )
+
+
+def _refuse_double_counting(
+    name: str, groups: Mapping[Any, list[Entry]], values: Mapping[Any, list[float]]
+) -> None:
+    # Two equal rows, or one with zeros beside it, would also make up half of the sum.
+    telling = {time: parts for time, parts in values.items() if sum(p > 0 for p in parts) > 2}
+    telling = {time: parts for time, parts in telling.items() if not math.isnan(sum(parts))}
+    if len(telling) < _TIMES_THAT_SHOW_A_TOTAL:
+        return
+    if all(math.isclose(2 * max(parts), sum(parts)) for parts in telling.values()):
+        time, parts = next(iter(telling.items()))
+        line = groups[time][parts.index(max(parts))].row.line
+        raise ReadError(
+            f"line {line} holds the total of the other rows of {name!r} for {spelled(time)}, and "
+            "the other times have such a row too, so a sum would count everything twice. "
+            "Choose the total or its parts with where (--where COLUMN=VALUE)."
+        )
+
+
+def _refuse_changing_groups(name: str, groups: Mapping[Any, list[Entry]]) -> None:
+    most = max(map(len, groups.values()))
+    for time, entries in groups.items():
+        if len(entries) < most:
+            raise ReadError(
+                f"line {entries[0].row.line}: {spelled(time)} has {len(entries)} of up to {most} "
+                f"rows, so the summed totals of {name!r} would jump. Keep the groups and times "
+                "that are complete, with where, start and end (--where, --start, --end)."
+            )

@@ -1,0 +1,184 @@
+"""A column of times: numbers, dates or weeks, read in the one way that the whole column allows."""
+
+import math
+import re
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from .dates import ORDERS, formatted_date, possible_dates
+from .labels import fold
+from .messages import ReadError, option, quote
+from .numbers import NumberReader, readings
+from .request import Request
+from .weeks import is_iso_notation, numbering_shown, week_start, year_and_week
+
+# Day 10000 of a spreadsheet is in 1927, and 010120 is the smallest date written as six digits.
+_SMALLEST_DATE_CODE = 10_000
+# The last month, day of a month, week and day of a year: counters that then start again at 1.
+_CYCLE_ENDS = (12, 28, 29, 30, 31, 52, 53, 365, 366)
+
+
+class Timeline(NamedTuple):
+    """The time of each text, all floats or all datetimes, and the week numbering if any."""
+
+    times: dict[str, Any]
+    weeks: str | None = None
+
+
+def read_times(
+    used: dict[str, int], column: list[str], number: NumberReader, request: Request
+) -> Timeline:
+    """Read the `used` texts, given with their lines. The whole `column` is the evidence."""
+    form = request.date_format
+    if form == "number":
+        return _numbers(used, number)
+    if form is not None:
+        dates = _each(used, lambda text: formatted_date(text, form), option("date_format", form))
+        return Timeline(_without_zones(dates))
+    first, line = next(iter(used.items()))
+    if request.weeks or len(request.time) == 2 or year_and_week(first):
+        return _weeks(used, column, request.weeks)
+    are_numbers = sum(bool(readings(text)) for text in used) * 2 > len(used)
+    if not are_numbers and year_and_week(first, bare=True):
+        raise ReadError(
+            f"line {line}: {quote(first)} could be a month or a week. Choose with "
+            f"{option('date_format', '%Y' + first[4] + '%m')}, {option('weeks', 'iso')} or "
+            f"{option('weeks', 'mmwr')}."
+        )
+    if are_numbers and not any(map(possible_dates, used)):
+        timeline = _numbers(used, number)
+        _refuse_calendar_numbers(timeline.times, used)
+        return timeline
+    return Timeline(_without_zones(_dates(used, column)))
+
+
+def _each(used: dict[str, int], read: Callable[[str], Any], rule: str = "") -> dict[str, Any]:
+    times = {}
+    for text, line in used.items():
+        times[text] = read(text)
+        if times[text]:
+            continue
+        if not text.strip():
+            raise ReadError(f"line {line} has values but no time. Fill it in or delete the row.")
+        if rule:
+            raise ReadError(f"line {line}: {quote(text)} does not fit {rule}.")
+        raise ReadError(
+            f"line {line}: {quote(text)} is not a date. Correct it, or describe the spelling, "
+            f"for example with {option('date_format', '%d.%m.%Y')}."
+        )
+    return times
+
+
+def _numbers(used: dict[str, int], number: NumberReader) -> Timeline:
+    times = {}
+    for text, line in used.items():
+        times[text] = number(text, line) if readings(text) else math.nan
+        if math.isnan(times[text]):
+            raise ReadError(f"line {line}: {quote(text)} is not a time. Correct or delete the row.")
+    return Timeline(times)
+
+
+def _refuse_calendar_numbers(times: dict[str, float], used: dict[str, int]) -> None:
+    """Numbers that stand for dates are not evenly spaced in time, or not in its order."""
+    as_they_are = f"{option('date_format', 'number')} takes the numbers as they are"
+    if min(times.values()) >= _SMALLEST_DATE_CODE:
+        text, line = next(iter(used.items()))
+        raise ReadError(
+            f"line {line}: {quote(text)} could be a number or a coded date. {as_they_are}; "
+            f"{option('date_format', 'excel')} reads spreadsheet day numbers, "
+            f"{option('weeks', 'iso')} or {option('weeks', 'mmwr')} a year and week, and a "
+            f"pattern such as {option('date_format', '%Y%m')} anything else."
+        )
+    steps = list(pairwise(times))
+    falls = [(a, b) for a, b in steps if times[b] < times[a]]
+    rises = [(b, a) for a, b in steps if times[b] > times[a]]
+    for odd_steps in (falls, rises):
+        if len(odd_steps) == 1 and len(steps) > 1:
+            high, low = odd_steps[0]
+            if times[high] in _CYCLE_ENDS and times[low] == 1:
+                raise ReadError(
+                    f"line {used[low]}: the time starts again at {quote(low)} next to "
+                    f"{quote(high)}. Name the year too, as in time=('year', 'week') "
+                    f"(--time year week); {as_they_are} and sorts them."
+                )
+
+
+def _weeks(used: dict[str, int], column: list[str], numbering: str | None) -> Timeline:
+    weeks = _each(used, lambda text: year_and_week(text, bare=True), "a year and a week")
+    first, line = next(iter(used.items()))
+    numbering = numbering or numbering_shown(filter(None, map(year_and_week, column)))
+    if numbering is None and not is_iso_notation(first):
+        raise ReadError(
+            f"line {line}: {quote(first)} could be an ISO week, from Monday, or a US CDC (MMWR) "
+            f"week, from Sunday. Choose with {option('weeks', 'iso')} or {option('weeks', 'mmwr')}."
+        )
+    chosen = numbering or "iso"
+    rule = f"the calendar of {option('weeks', chosen)}"
+    starts = {text: week_start(year, week, chosen) for text, (year, week) in weeks.items()}
+    return Timeline(_each(used, starts.get, rule), chosen)
+
+
+def _dates(used: dict[str, int], column: list[str]) -> dict[str, datetime]:
+    possible = {text: found for text in column if (found := possible_dates(text))}
+    _each(used, possible.get)
+    orders = [order for order in ORDERS if all(order in found for found in possible.values())]
+    if not orders:
+        best = max(ORDERS, key=lambda order: sum(order in found for found in possible.values()))
+        odd = next(text for text, found in possible.items() if best not in found)
+        place = f"line {used[odd]}: " if odd in used else ""
+        raise ReadError(
+            f"{place}{quote(odd)} has day, month and year in another order than the other dates. "
+            f"Correct it, or give the order of the rows you keep: {option('date_format', best)}."
+        )
+    _refuse_half_converted(used, possible)
+    regular = [o for o in orders if _is_regular({found[o] for found in possible.values()})]
+    orders = regular or orders
+    for text, line in used.items():
+        if len({possible[text][order] for order in orders}) > 1:
+            meanings = " but ".join(
+                f"{possible[text][order]:%Y-%m-%d} with {option('date_format', order)}"
+                for order in orders
+            )
+            raise ReadError(
+                f"line {line}: {quote(text)} is {meanings}, and the file does not show which "
+                "is meant."
+            )
+    return {text: possible[text][orders[0]] for text in used}
+
+
+def _is_regular(dates: set[datetime]) -> bool:
+    """Daily or weekly across the end of a month, which a wrong order of fields never is."""
+    days = sorted({date.date() for date in dates})
+    steps = {later - earlier for earlier, later in pairwise(days)}
+    is_even = steps in ({timedelta(days=1)}, {timedelta(days=7)})
+    return is_even and len(days) > 3 and len({day.month for day in days}) > 1
+
+
+def _refuse_half_converted(used: dict[str, int], possible: dict[str, dict[str, datetime]]) -> None:
+    """A spreadsheet in another language swaps day and month where it can and leaves the rest."""
+    converted = [text for text in possible if re.match(r"\d{4}-", text)]
+    left = [text for text in possible if re.match(r"\d\d?[-/.]\d", fold(text))]
+    if not left or any(possible[text]["ymd"].day > 12 for text in converted):
+        return
+    if any({"dmy", "mdy"} <= possible[text].keys() for text in left):
+        return
+    for text in converted:
+        if text in used and possible[text]["ymd"].day != possible[text]["ymd"].month:
+            raise ReadError(
+                f"line {used[text]}: {quote(text)} stands among dates like {quote(left[0])}, as "
+                "when a spreadsheet has swapped day and month in some rows. Correct them or, if "
+                f"they are right, confirm with {option('date_format', min(possible[left[0]]))}."
+            )
+
+
+def _without_zones(dates: dict[str, datetime]) -> dict[str, datetime]:
+    """The clock times in the first date's zone; as written if every one is the same hour."""
+    zone = next((date.tzinfo for date in dates.values() if date.tzinfo), None)
+    # Daily reports stay whole days apart when the clocks change.
+    same_hour = len({date.time() for date in dates.values()}) == 1
+    return {
+        text: (date if same_hour or not date.tzinfo else date.astimezone(zone)).replace(tzinfo=None)
+        for text, date in dates.items()
+    }
