@@ -1,0 +1,50 @@
+"""Benchmarks report ratios measured in one run. They assert results, never times."""
+
+import time
+
+import pytest
+from baseline import DENGUE_SPAN, DENGUE_Y0, dengue, numpy_pece
+
+_FIGURES = []
+
+
+@pytest.fixture
+def report():
+    """Note a measured figure beside its target, for the table at the end of the run."""
+
+    def report(what, value, *, at_least=None, at_most=None):
+        target = "" if at_least is None else f">= {at_least:g}"
+        target = target if at_most is None else f"<= {at_most:g}"
+        missed = (at_least is not None and value < at_least) or (
+            at_most is not None and value > at_most
+        )
+        _FIGURES.append(f"{what:<72}{value:>10.3g}  {target:<9}{'MISSED' * bool(missed)}")
+
+    return report
+
+
+@pytest.fixture(scope="session")
+def best_time():
+    """The shortest of several timings of a call, in seconds."""
+
+    def best_time(call, repeats=5):
+        times = []
+        for _ in range(repeats):
+            start = time.perf_counter()
+            call()
+            times.append(time.perf_counter() - start)
+        return min(times)
+
+    return best_time
+
+
+@pytest.fixture(scope="session")
+def baseline_time(best_time):
+    """Seconds that the NumPy baseline takes for 1e4 steps of dengue at order 0.9."""
+    return best_time(lambda: numpy_pece(dengue, DENGUE_SPAN[1], DENGUE_Y0, 0.9, 10_000))
+
+
+def pytest_terminal_summary(terminalreporter):
+    terminalreporter.section("figures and targets")
+    for line in _FIGURES:
+        terminalreporter.line(line.rstrip())
