@@ -1,0 +1,223 @@
+"""``fraccore fit``"""
+
+import argparse
+import os
+import re
+from typing import Any
+
+from .._files import check_writable
+from ..fitting import Free, fit
+from ..fitting.losses import LOSSES
+from ..fitting.observations import NEW_CASES
+from ..fitting.result import Fit
+from ..models.scenario import Scenario
+from .options import add_scenario_options, load_scenario
+from .reading_options import add_reading_options, read_from_options
+
+_DEFAULT_ORDER = Free(0.1, 1)
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_scenario_options(parser)
+    parser.add_argument("data", metavar="DATA", help="a CSV or other text table, or an xlsx file")
+    several: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
+    parser.add_argument(
+        "--observe",
+        **several,
+        required=True,
+        type=_observed,
+        metavar="EXPRESSION=COLUMN",
+        help="compare an expression in states and parameters with a column",
+    )
+    parser.add_argument(
+        "--free",
+        **several,
+        type=_free,
+        metavar="NAME=LOW:HIGH[:START]",
+        help="estimate a parameter, or a state's initial value",
+    )
+    parser.add_argument(
+        "--initial",
+        **several,
+        type=_formula,
+        metavar="STATE=FORMULA",
+        help="an initial value that follows others, as in 'S=N-I'",
+    )
+    parser.add_argument(
+        "--alpha",
+        type=_orders,
+        default=_DEFAULT_ORDER,
+        metavar="ORDER",
+        help="LOW:HIGH to estimate it (0.1:1), a number to fix it, or one per state with commas",
+    )
+    parser.add_argument(
+        "--t0",
+        type=float,
+        help="the time of the initial values (the scenario's start, or else the first time)",
+    )
+    parser.add_argument("--loss", default="squares", help=f"{', '.join(LOSSES)} (squares)")
+    parser.add_argument(
+        "--new-cases",
+        **several,
+        metavar="[COLUMN=]KIND",
+        help="counts per interval: the integral of a 'rate', or the increase of a 'total'",
+    )
+    parser.add_argument("--period", type=float, help="the time that each count covers")
+    parser.add_argument("--profile", action="store_true", help="profile-likelihood intervals")
+    parser.add_argument("--starts", type=int, metavar="N", help="the number of starting points")
+    parser.add_argument("--seed", type=int, default=0, help="places the starting points (0)")
+    parser.add_argument(
+        "--out", metavar="FILE", help="the fitted scenario (.toml), or its solution (.csv, .npz)"
+    )
+    parser.add_argument("--plot", metavar="FILE", help=".png, .pdf or .svg")
+    add_reading_options(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    scenario = load_scenario(options)
+    observed = _distinct("--observe", options.observe)
+    _check_outputs(options)
+    frame = read_from_options(options.data, list(dict.fromkeys(observed.values())), options)
+    y0 = dict(zip(scenario.model.states, scenario.y0, strict=True))
+    params = _distinct("--free and --initial", options.free + options.initial)
+    for state, _ in options.initial:
+        y0[state] = params.pop(state)
+    y0.update({state: params.pop(state) for state in y0.keys() & params.keys()})
+    times = frame.index.to_numpy()
+    data = {expression: frame[column].to_numpy() for expression, column in observed.items()}
+    t0 = _default_t0(scenario, times[0]) if options.t0 is None else options.t0
+    previous = frame.attrs["previous_t"]
+    if options.new_cases and previous is not None and t0 <= previous:
+        # The row before --start marks where the first count's interval begins.
+        times = [previous, *times]
+        data = {expression: [None, *values] for expression, values in data.items()}
+    result = fit(
+        scenario.model,
+        times,
+        data,
+        y0,
+        options.alpha,
+        params,
+        t0,
+        options.loss,
+        dy0=scenario.dy0,
+        new_cases=_new_cases(options.new_cases, observed),
+        period=options.period,
+        profile=options.profile,
+        starts=options.starts,
+        seed=options.seed,
+    )
+    origin = frame.attrs["origin"]
+    dated = (
+        "" if origin is None else f"; t is in days since {str(origin).removesuffix(' 00:00:00')}"
+    )
+    print(scenario.title or options.scenario)
+    print(f"The initial values hold at t = {t0:g}{dated}.\n\n{result.summary()}")
+    if options.out:
+        _save(result, scenario, options.out)
+        print(f"\nwrote {options.out}")
+    if options.plot:
+        from ..plotting.panels import save_figure
+
+        save_figure(result.plot(), options.plot)
+        print(f"\nwrote {options.plot}")
+
+
+def _default_t0(scenario: Scenario, first: float) -> float:
+    """The scenario's y0 holds at the start of its span, unless the data are on another clock."""
+    start, end = scenario.t_span
+    return float(start if start <= first < end else first)
+
+
+def _check_outputs(options: argparse.Namespace) -> None:
+    """Before the fit, so that a long one is not lost to a misspelt file name."""
+    if options.out:
+        if not options.out.lower().endswith((".toml", ".csv", ".npz")):
+            raise ValueError(f"{options.out}: the name after --out ends in .toml, .csv or .npz")
+        check_writable(options.out)
+        if os.path.exists(options.out) and os.path.samefile(options.out, options.data):
+            raise ValueError(f"--out would overwrite the data in {options.data}")
+    if options.plot:
+        from ..plotting.fits import check_series_count
+        from ..plotting.panels import image_format
+
+        image_format(options.plot)
+        check_series_count(len(options.observe))
+        check_writable(options.plot)
+
+
+def _save(result: Fit, scenario: Scenario, path: str) -> None:
+    if not path.lower().endswith(".toml"):
+        result.solution.save(path)
+        return
+    span = result.solution.t[[0, -1]]
+    Scenario(result.model, result.y0, span, result.alpha, dy0=scenario.dy0).save(path)
+
+
+def _new_cases(words: list[str], observed: dict[str, str]) -> dict[str, str]:
+    kinds = {}
+    for word in words:
+        column, _, kind = word.rpartition("=")
+        chosen = [key for key, name in observed.items() if column in ("", key, name)]
+        if kind not in NEW_CASES or not chosen:
+            raise ValueError(
+                "--new-cases takes 'rate' or 'total', alone or after an observed column as in "
+                f"cases=rate, not {word!r}"
+            )
+        kinds.update(dict.fromkeys(chosen, kind))
+    return kinds
+
+
+def _distinct(flag: str, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    names = [name for name, _ in pairs]
+    for name in names:
+        if names.count(name) > 1:
+            raise ValueError(f"{name!r} is given twice in {flag}")
+    return dict(pairs)
+
+
+def _pair(text: str, form: str) -> tuple[str, str]:
+    """Split at the first = that is not part of a comparison."""
+    parts = [part.strip() for part in re.split(r"(?<![<>=!])=(?!=)", text, maxsplit=1)]
+    if len(parts) != 2 or not all(parts):
+        raise argparse.ArgumentTypeError(f"write {form}, not {text!r}")
+    return parts[0], parts[1]
+
+
+def _observed(text: str) -> tuple[str, str]:
+    return _pair(text, "EXPRESSION=COLUMN, as in I=cases")
+
+
+def _formula(text: str) -> tuple[str, str]:
+    return _pair(text, "STATE=FORMULA, as in S=N-I")
+
+
+def _free(text: str) -> tuple[str, Free]:
+    name, bounds = _pair(text, "NAME=LOW:HIGH, as in beta=0.1:5")
+    return name, _bounds(bounds)
+
+
+def _bounds(text: str) -> Free:
+    try:
+        low, high, *start = map(float, text.split(":", 2))
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"write LOW:HIGH or LOW:HIGH:START, not {text!r}"
+        ) from None
+    try:
+        return Free(low, high, *start)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def _orders(text: str) -> list[Free | float | str]:
+    return [_order(part.strip()) for part in text.split(",")]
+
+
+def _order(text: str) -> Free | float | str:
+    if ":" in text:
+        return _bounds(text)
+    try:
+        return float(text)
+    except ValueError:
+        return text  # the state whose order this one shares

@@ -1,0 +1,147 @@
+"""The entry point: checks the arguments, and fits the model as given and at order 1."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .._arrays import by_state, whole_number
+from ..equations.model import Model
+from ..errors import SolverError, warn_accuracy
+from .extension import with_fixed_params
+from .intervals import profile_intervals, wald_intervals
+from .losses import loss_named
+from .observations import Observations
+from .predictor import RTOL, Predictor
+from .result import Fit
+from .search import Search
+from .unknowns import Unknowns
+
+MOST_STARTS = 1000
+
+
+def fit(
+    model: Model,
+    t: Any,
+    data: Any,
+    y0: Any,
+    alpha: Any,
+    params: Mapping[Any, Any] | None = None,
+    t0: float | None = None,
+    loss: str = "squares",
+    *,
+    dy0: Any = None,
+    new_cases: str | Mapping[Any, str] | None = None,
+    period: float | None = None,
+    profile: bool = False,
+    starts: int | None = None,
+    seed: int = 0,
+) -> Fit:
+    """Estimate the values marked `Free` by maximum likelihood, and compare with order 1.
+
+    Parameters
+    ----------
+    model : Model
+    t : the times of the data, in any order and with any repeats
+    data : mapping or DataFrame
+        For each observed expression in states and parameters, a value per time; NaN if missing.
+    y0 : sequence, or mapping by state name
+        Numbers, `Free`, or formulas in the parameters and the other initial values: ``"N - I"``.
+    alpha : a number or `Free` for all states, or one per state
+        In place of an order, a state's name shares that state's order.
+    params : mapping of name to `Free` or to a fixed value
+        The others keep the model's values. A name may be one that only `data` or `y0` uses.
+    t0 : the time of `y0`, where the memory starts. By default the earliest time.
+    loss : "squares", "poisson" or "negative_binomial"
+    dy0 : y'(t0), numbers or `Free`, for the states whose order may exceed 1
+    new_cases : "rate" or "total", or a mapping of some series to these
+        The data are counts per interval: the integral of a rate, or the increase of a total.
+    period : the time that each count covers. By default, back to the previous time in `t`.
+    profile : bool
+        Intervals from the profile likelihood, not from the curvature at the optimum.
+    starts, seed : the number of starting points, and the seed that places them
+        By default 4 more than twice the number of free values.
+
+    Raises
+    ------
+    SolverError
+        If the model cannot be solved at any starting point.
+
+    Examples
+    --------
+    >>> from fraccore import Free
+    >>> decay = Model({"y": "-k*y"}, params={"k": 1})
+    >>> result = fit(decay, [0, 1, 2, 3], {"y": [8, 4, 2, 1]}, 8, 1, {"k": Free(0, 5)})
+    >>> round(result.params["k"], 6)
+    0.693147
+    """
+    if not isinstance(model, Model):
+        raise TypeError(
+            f"model must be a Model, such as Model({{'y': '-k*y'}}, {{'k': 1}}), not {model!r:.60}"
+        )
+    if profile not in (True, False):
+        raise TypeError(f"profile must be True or False, not {profile!r}")
+    if starts is not None:
+        whole_number("starts", starts, 1, MOST_STARTS)
+    whole_number("seed", seed, 0, 2**64)
+    observations = Observations(t, data, t0, new_cases, period)
+    formulas = np.array(by_state("y0", y0, model.states), object).ravel()
+    expressions = [*(series.key for series in observations.series), *formulas]
+    model, frees = with_fixed_params(model, {} if params is None else params, expressions)
+    unknowns = Unknowns(model, frees, y0, alpha, dy0, observations.t0)
+    if len(observations.values) <= len(unknowns.names):
+        raise ValueError(
+            f"{len(unknowns.names)} free values need more than {len(observations.values)} "
+            "data values; fix some of them"
+        )
+    likelihood = loss_named(loss)(observations, len(unknowns.names))
+
+    def explored(unknowns: Unknowns) -> Search:
+        search = Search(Predictor(model, unknowns, observations), likelihood)
+        search.explore(starts or 4 + 2 * len(unknowns.names), np.random.default_rng(seed))
+        return search
+
+    with np.errstate(all="ignore"):  # trial points may overflow, and are then passed over
+        search, ordinary = explored(unknowns), None
+        if not unknowns.only_order_one:
+            ordinary = explored(Unknowns(model, frees, y0, 1, None, observations.t0))
+            _exchange_optima(search, ordinary)
+        if not search.found:
+            start = search.box.start
+            where = "".join(f", {name} = {x:.4g}" for name, x in unknowns.values(start).items())
+            raise SolverError(
+                f"the model cannot be solved at any starting point. At the first{where}, "
+                f"{search.predict.failure(start)}"
+            )
+        intervals = profile_intervals if profile else wald_intervals
+        order_one = None
+        if ordinary is not None and ordinary.found:
+            before = ordinary.best.cost
+            order_one = Fit(ordinary, intervals(ordinary), None)
+            if ordinary.best.cost < before:  # a profile has met a better optimum
+                _seed(search, ordinary)
+        result = Fit(search, intervals(search), order_one)
+        _check_accuracy(search)
+    return result
+
+
+def _exchange_optima(search: Search, ordinary: Search) -> None:
+    """Start each fit from the other's optimum, so that neither wins by a luckier search."""
+    _seed(ordinary, search)
+    _seed(search, ordinary)
+
+
+def _seed(target: Search, source: Search) -> None:
+    if source.found:
+        target.try_from(target.unknowns.point(source.unknowns.values(source.best.point)))
+
+
+def _check_accuracy(search: Search) -> None:
+    predict, best = search.predict, search.best
+    tighter = Predictor(predict.model, predict.unknowns, predict.observations, RTOL / 100)
+    change = abs(tighter(best.point[None])[0] - best.mean) / predict.observations.sizes(best.mean)
+    if change.max() > 1e-6:
+        warn_accuracy(
+            f"the fitted values change by {change.max():.1e} of their size at a tighter tolerance: "
+            "the model amplifies small errors, so the estimates and intervals may be wrong"
+        )

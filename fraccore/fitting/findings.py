@@ -1,0 +1,136 @@
+"""What a reader must know before trusting a fit, in plain statements."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import chdtrc
+
+from .._arrays import Array
+from .._names import listing
+from .intervals import Intervals, cost_threshold
+from .losses import SMALLEST_MEAN, Counts, Poisson, Squares
+from .search import Search
+
+_CLEAR_AIC_GAIN = 2.0
+
+
+def unidentifiable(search: Search, intervals: Intervals) -> dict[str, str]:
+    """The values that the data do not determine, each with the reason."""
+    box, reasons = search.box, {}
+    for i, name in enumerate(search.unknowns.names):
+        spans_bounds = intervals.low[i] <= box.low[i] and intervals.high[i] >= box.high[i]
+        if intervals.inert[i]:
+            reasons[name] = "it does not affect the observed quantities at this fit"
+        elif intervals.confounded[i]:
+            reasons[name] = "other free values can make up for a change in it; fix one of them"
+        elif spans_bounds:
+            reasons[name] = "its interval spans the whole range between its bounds"
+    return reasons
+
+
+def on_bound(search: Search, intervals: Intervals) -> dict[str, str]:
+    """The values that a bound holds, each with "lower" or "upper"."""
+    point, box = search.best.point, search.box
+    return {
+        name: "lower" if point[i] <= box.lower[i] else "upper"
+        for i, name in enumerate(search.unknowns.names)
+        if not (box.lower[i] < point[i] < box.upper[i] or intervals.inert[i])
+    }
+
+
+def cautions(search: Search, intervals: Intervals) -> Iterator[str]:
+    values = search.unknowns.values(search.best.point)
+    for name, reason in unidentifiable(search, intervals).items():
+        yield f"{name} is not identifiable: {reason}."
+    for name, side in on_bound(search, intervals).items():
+        yield (
+            f"{name} is on its bound of {values[name]:g} ({side}): the best fit may lie beyond, "
+            "and the interval is cut off there."
+        )
+    if not search.best.converged:
+        yield "The search did not converge, so this may not be the best fit. Narrow the bounds."
+    yield from _rival_optimum(search, intervals)
+    yield from _about_the_data(search)
+    yield from _about_the_noise(search)
+
+
+def memory_verdict(gain: float, alpha: Array, order_one_bounds: tuple[str, ...]) -> str:
+    """`gain` is the AIC at order 1 less the AIC of the fit, whose orders are `alpha`."""
+    if (alpha == 1).all():
+        return "No evidence of memory: the best fit is at order 1."
+    if gain <= 0:
+        return f"No evidence of memory: order 1 has the lower AIC, by {-gain:.2f}."
+    if gain <= _CLEAR_AIC_GAIN:
+        return f"No evidence of memory: the AIC is only {gain:.2f} below that of order 1."
+    verdict = (
+        f"The data support memory in this model: the AIC is {gain:.2f} below that of order 1. "
+        "A mechanism that the model lacks can have the same effect."
+    )
+    if order_one_bounds:
+        verdict += (
+            f" At order 1 a bound holds {listing(order_one_bounds)}, so wider bounds may close "
+            "the gap."
+        )
+    return verdict
+
+
+def _rival_optimum(search: Search, intervals: Intervals) -> Iterator[str]:
+    """Another start may have ended at a fit that the data cannot tell from the best."""
+    margin = 0.25 * (intervals.high - intervals.low)
+    for rival in sorted(search.found, key=lambda candidate: candidate.cost):
+        values = search.box.values(rival.point)
+        outside = (values < intervals.low - margin) | (values > intervals.high + margin)
+        if rival.cost < search.best.cost + cost_threshold(search) and outside.any():
+            shown = [
+                f"{search.unknowns.names[i]} = {values[i]:.4g}" for i in np.flatnonzero(outside)
+            ]
+            yield f"A fit with {listing(shown)}, outside the intervals, is about as good."
+            return
+
+
+def _about_the_data(search: Search) -> Iterator[str]:
+    loss, observations = search.loss, search.loss.observations
+    for series, part in zip(observations.series, observations.parts, strict=True):
+        mean = search.best.mean[part]
+        if series.left_out:
+            yield (
+                f"{series.name}: {series.left_out} count(s) left out, for an interval that "
+                "begins before t0. An earlier t0 brings them in."
+            )
+        negative = mean < -1e-6 * abs(mean).max()
+        if (series.new_cases or isinstance(loss, Counts)) and negative.any():
+            yield (
+                f"{series.name}: the model gives a negative count at t = "
+                f"{series.times[negative][0]:g}. Below order 1, a running total can fall."
+            )
+        if isinstance(loss, Counts):
+            impossible = (mean < SMALLEST_MEAN) & (series.values > 0)
+            if impossible.any():
+                yield (
+                    f"{series.name}: cases were counted at t = {series.times[impossible][0]:g}, "
+                    "where the model has none. The AIC and the intervals are not to be trusted."
+                )
+            if (series.values % 1).any():
+                yield f"{series.name}: the loss assumes counts, but these are not whole numbers."
+
+
+def _about_the_noise(search: Search) -> Iterator[str]:
+    best, loss, observations = search.best, search.loss, search.loss.observations
+    residuals = loss.residuals(best.mean, best.noise)[0]
+    if isinstance(loss, Squares) and len(loss.groups) < len(observations.series):
+        yield "The series share one variance, as one of them is too short to have its own."
+    if isinstance(loss, Poisson):
+        deviance, freedom = residuals @ residuals, len(residuals) - len(best.point)
+        if chdtrc(freedom, deviance) < 0.01:
+            yield (
+                f"The scatter is {deviance / freedom:.3g} times Poisson's variance, so the "
+                "intervals are too narrow and AIC gaps too large. Use the negative binomial loss."
+            )
+    for series, part in zip(observations.series, observations.parts, strict=True):
+        r = residuals[part]
+        # Without correlation, the lag-1 coefficient has the standard deviation 1/sqrt(n).
+        if r @ r > 0.1 * len(r) and (lagged := r[1:] @ r[:-1] / (r @ r)) > 2.33 / len(r) ** 0.5:
+            yield (
+                f"{series.name}: successive residuals are correlated ({lagged:.2f}), so the "
+                "intervals are too narrow and AIC gaps too large."
+            )

@@ -1,0 +1,69 @@
+"""Data, fitted curves and residuals."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._arrays import Array
+from .._extras import require
+from ..solvers.solution import orders_text
+from .panels import COLOURS, MOST_PANELS, curve_style, panels, shared_legend, typeset
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from ..fitting.observations import Series
+    from ..fitting.result import Fit
+
+
+def check_series_count(count: int) -> None:
+    if 2 * count > MOST_PANELS:
+        raise ValueError(f"a figure takes up to {MOST_PANELS // 2} series, not {count}")
+
+
+def plot_fit(fit: Fit) -> Figure:
+    observations = fit._loss.observations
+    count = len(observations.series)
+    check_series_count(count)
+    columns = 2 if count == 4 else min(count, 3)
+    rows = math.ceil(count / columns)
+    figure = require("matplotlib.pyplot", "plot").figure(
+        figsize=(max(4.2 * columns, 6), 4.2 * rows + 0.4), layout="constrained"
+    )
+    grid = figure.add_gridspec(2 * rows, columns, height_ratios=[3, 1] * rows)
+    for index, series in enumerate(observations.series):
+        row, column = divmod(index, columns)
+        top = figure.add_subplot(grid[2 * row, column])
+        bottom = figure.add_subplot(grid[2 * row + 1, column], sharex=top)
+        prefix = {None: "", "rate": "new cases at the rate\n", "total": "increase in "}
+        label = prefix[series.new_cases] + typeset(series.name)
+        panels([label, "standardised\nresidual"], [top, bottom])
+        top.plot(series.times, series.values, "o", color="0.25", markersize=3.5, label="data")
+        for position, shown in enumerate(filter(None, (fit, fit.order_one))):
+            orders = rf"$\alpha$ = {orders_text(shown.solution.alpha.round(3))}"
+            text = f"{'without memory' if position else 'fit'}, {orders}"
+            top.plot(*_curve(shown, series), label=text, **curve_style(position))
+        residuals = fit._residuals[observations.parts[index]]
+        bottom.axhline(0, color="0.25", linewidth=0.8)
+        bottom.plot(series.times, residuals, "o", color=COLOURS[0], markersize=3)
+        bottom.margins(y=0.15)
+        top.set_xlabel("")
+        top.tick_params(labelbottom=False)
+        for panel in (top, bottom):
+            panel.spines[["top", "right"]].set_visible(False)
+            panel.grid(alpha=0.25, linewidth=0.6)
+    figure.align_ylabels()
+    shared_legend(figure, figure.axes[0])
+    return figure
+
+
+def _curve(fit: Fit, series: Series) -> tuple[Array, Array]:
+    if series.new_cases:  # a count exists only for its interval
+        return series.times, fit.fitted[series.key][series.rows]
+    system = fit.model._system
+    tape = system.lower(*system.extend([series.key], "the observed expression"))
+    times, states = fit.solution._curves()
+    return times, tape.evaluate(fit.model._values, np.ascontiguousarray(times), states)[0]
