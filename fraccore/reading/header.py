@@ -7,6 +7,7 @@ from .cells import Row
 from .dates import looks_like_date
 from .labels import heading_key
 from .messages import ReadError
+from .numbers import looks_like_number
 from .request import Request
 
 HEADER_SEARCH_ROWS = 200
@@ -31,7 +32,7 @@ def missing_header(rows: Sequence[Row], request: Request) -> ReadError:
     """The error for a file in which `find_header` found nothing."""
     if not rows:
         return ReadError("the file is empty")
-    nearest = max(rows, key=lambda row: (-len(_absent(row, request)), sum(map(bool, row.cells))))
+    nearest = max(rows, key=lambda row: (-len(_absent(row, request)), _word_count(row)))
     absent = _absent(nearest, request)
     if not absent:
         return ReadError(
@@ -39,13 +40,17 @@ def missing_header(rows: Sequence[Row], request: Request) -> ReadError:
             "(--time); if they are spelled unusually, give a date_format (--date-format)."
         )
     top = max(rows, key=lambda row: len(row.cells))
-    if request.time and len(date_columns(top, request)) > len(top.cells) // 2 + 1:
+    if request.time and len(date_columns(top, request)) > max(2, len(top.cells) // 3):
         return ReadError(
             f"there is no column {absent[0]!r}, and line {top.line} has dates as its headings. "
             "Read it with time=None (--dates-as-columns), naming each series by its row's label."
         )
     hint = suggestion(absent[0], [cell[:100] for cell in nearest.cells if cell])
     return ReadError(f"there is no column {absent[0]!r} in line {nearest.line}. {hint}")
+
+
+def _word_count(row: Row) -> int:
+    return sum(bool(cell) and not looks_like_number(cell) for cell in row.cells)
 
 
 def _absent(row: Row, request: Request) -> list[str]:
