@@ -1,0 +1,214 @@
+"""`equilibria` and its results."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Array
+from .._names import index_of, listing
+from ..errors import warn_accuracy
+from ..solvers.arguments import orders
+from .arguments import check_autonomous, check_populations, model_and_start
+from .balance import Balance, Root
+from .disease_free import before_the_outbreak
+from .flows import Flows
+from .infection import infected_mask
+from .matignon import critical_order, modes_of
+from .populations import populations
+from .search import Search
+from .spectrum import components, eigenvalues
+
+_MULTIPLE_ROOT = 1e-7  # the firmness at which rounding hides whether two roots have met
+
+
+def equilibria(model: Any, y0: Any = None, *, infected: Any = None) -> Equilibria:
+    """The non-negative equilibria of a `Model` or a `Scenario`, the disease-free ones first.
+
+    The search is numerical. Where there is a reason to think that it missed some, it warns and
+    lists the reason in `doubts`. A continuum is one entry, with a `dimension` above 0.
+
+    Parameters
+    ----------
+    y0 : initial values
+        They fix conserved totals, and so choose among the points of a continuum.
+    infected : names of states
+        If neither this nor the model gives them, they are inferred.
+    """
+    model, start = model_and_start(model, y0)
+    check_autonomous(model, "an equilibrium")
+    check_populations(start, model)
+    mask = infected_mask(Flows(model, keep_remainders=True), infected)
+    found = find_equilibria(Flows(model), mask, start)
+    if found.doubts:
+        warn_accuracy(f"the list of equilibria may be incomplete: {'; '.join(found.doubts)}")
+    return found
+
+
+def find_equilibria(
+    flows: Flows, infected: Array, y0: Array | None, *, disease_free: bool = False
+) -> Equilibria:
+    search = Search(flows, y0, infected if disease_free else None)
+    found = []
+    for root in search.roots:
+        support = root.y > 0
+        whole = (Balance(flows, support).roots(np.where(support, root.y, 1)[None]) or [root])[0]
+        y = root.y
+        if root.freedom and infected.any() and not y[infected].any():
+            seed = (
+                search.start if y0 is not None else _all_susceptible(flows, infected, search.start)
+            )
+            natural = before_the_outbreak(flows, infected, seed)
+            if natural is not None and not natural[~support].any():
+                y = natural
+        found.append(Equilibrium(flows, infected, whole._replace(y=y)))
+    # An extinct population comes after a healthy one.
+    found.sort(key=lambda e: (e.y[infected].sum(), e.y.sum() * (-1 if infected.any() else 1)))
+    return Equilibria(found, search.doubts)
+
+
+def _all_susceptible(flows: Flows, infected: Array, y: Array) -> Array:
+    """`y` with each population in one infected state, from where it returns as susceptible."""
+    seed = y.copy()
+    for group in populations(flows):
+        if infected[group].any():
+            seed[group] = 0
+            seed[group[infected[group]][0]] = y[group].sum()
+    return seed
+
+
+class Equilibria(list["Equilibrium"]):
+    """A list, with the `doubts` that it is complete."""
+
+    def __init__(self, found: Iterable[Equilibrium] = (), doubts: Iterable[str] = ()) -> None:
+        super().__init__(found)
+        self.doubts = tuple(doubts)
+
+
+class Equilibrium:
+    """A state at rest, and the linearisation there.
+
+    Attributes
+    ----------
+    y : (states,) array; ``e["I"]`` is one entry
+    names : the states' names
+    kind : "disease-free" or "endemic"; "trivial", "boundary" or "interior" without infected states
+    dimension : 0 for an isolated equilibrium, else that of the continuum that `y` is a point of
+    jacobian : (states, states) array; NaN where the equations have no derivative
+    """
+
+    def __init__(self, flows: Flows, infected: Array, root: Root) -> None:
+        self.y, self.names, self.dimension = root.y, flows.model.states, int(root.freedom)
+        if infected.any():
+            self.kind = "endemic" if self.y[infected].any() else "disease-free"
+        else:
+            self.kind = "interior" if self.y.all() else "boundary" if self.y.any() else "trivial"
+        self.jacobian = jacobian_inside(flows, self.y)
+        self._multiple = root.firmness < _MULTIPLE_ROOT
+        self._groups = populations(flows)
+
+    def __getitem__(self, state: str | int) -> float:
+        return float(self.y[index_of(state, self.names)])
+
+    @property
+    def eigenvalues(self) -> Array:
+        """Complex, sorted by real part. Those along a continuum are exactly 0."""
+        if not self._is_smooth:
+            return np.full(len(self.y), complex(np.nan))
+        values = eigenvalues(self.jacobian)
+        values[np.argsort(abs(values))[: self.dimension + self._multiple]] = 0
+        return np.sort_complex(values)
+
+    @property
+    def characteristic_polynomial(self) -> Array:
+        """The coefficients of det(x I - J), the highest power first."""
+        return np.poly(self.eigenvalues).real
+
+    @property
+    def cubic_factor(self) -> Array | None:
+        """The characteristic polynomial less the linear factors that the model's structure gives.
+
+        Those come from totals with an equation of their own, and from states that act on no
+        other. None unless a cubic remains.
+        """
+        if not self._is_smooth:
+            return None
+        totals = []
+        for group in self._groups:
+            row, gross = self.jacobian[group].sum(axis=0), abs(self.jacobian[group]).sum(axis=0)
+            rate = row[group[gross[group].argmin()]]
+            row[group] -= rate
+            if (abs(row) <= 1e-12 * gross).all():
+                totals.append(rate)
+        alone = [self.jacobian[b[0], b[0]] for b in components(self.jacobian) if len(b) == 1]
+        values = self.eigenvalues
+        for known in ([], totals, alone):
+            if len(values) - len(known) == 3:
+                for value in known:
+                    values = np.delete(values, abs(values - value).argmin())
+                return np.poly(values).real
+        return None
+
+    @property
+    def critical_order(self) -> float:
+        """With one order for all states, it is stable below this order and not from there on."""
+        values = self.eigenvalues
+        across = values[np.argsort(abs(values))[self.dimension :]]
+        order = critical_order(across)
+        return min(order, 1.0) if self.dimension else order  # above 1 a total drifts with its slope
+
+    def stability(self, alpha: Any) -> str:
+        """One of "stable", "unstable" and, where the linearisation cannot tell, "undecided".
+
+        A point of a continuum is stable if nearby solutions stay near and return to the continuum.
+        """
+        own = orders(alpha, self.names)
+        if not self._is_smooth:
+            return "undecided"
+        values = self.eigenvalues
+        modes = modes_of(self.jacobian, own)
+        growing = modes.growing
+        if own.min() == own.max():  # the zeros are known better here than from the matrix
+            growing = critical_order(values[values != 0]) < own[0] - 1e-10
+        if growing and not (self._multiple and own.min() < own.max()):
+            return "unstable"
+        if modes.oscillating or (values == 0).sum() > self.dimension:
+            return "undecided"
+        if self.dimension and modes.drifting:
+            return "unstable" if own.max() > 1 else "undecided"
+        return "stable"
+
+    def is_stable(self, alpha: Any) -> bool:
+        """Whether ``stability(alpha)`` is "stable". `alpha` is one order or one per state."""
+        return self.stability(alpha) == "stable"
+
+    @property
+    def _is_smooth(self) -> bool:
+        return bool(np.isfinite(self.jacobian).all())
+
+    def __repr__(self) -> str:
+        values = listing(
+            f"{name}={value:.6g}" for name, value in zip(self.names, self.y, strict=True)
+        )
+        continuum = f", on a continuum of dimension {self.dimension}" * bool(self.dimension)
+        return f"<{self.kind} equilibrium at {values}{continuum}>"
+
+
+def jacobian_inside(flows: Flows, y: Array) -> Array:
+    """The Jacobian as seen from the non-negative side; NaN on a kink or a jump."""
+    if not flows.switches:
+        return flows.jacobian(y)
+    inside = just_inside(y)
+    jacobian = flows.jacobian(inside)
+    jacobian[abs(jacobian) < 1e-150] = 0
+    for nudge in 1e-9 * np.vstack([np.diag(y), -np.diag(y)]):
+        nearby = flows.model.jacobian(inside + nudge)
+        if not np.allclose(nearby, jacobian, rtol=1e-4, atol=1e-6 * abs(jacobian).max()):
+            return np.full_like(jacobian, np.nan)
+    return jacobian
+
+
+def just_inside(y: Array) -> Array:
+    return np.where(y == 0, 1e-200, y)

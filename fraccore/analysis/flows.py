@@ -1,0 +1,234 @@
+"""The equations multiplied out: f(t, y) = C m(t, y), a matrix times a vector of monomials.
+
+A monomial is a product of powers of states, and of whatever cannot be multiplied out, such as
+1/(S + I + R). Gains and losses, transfers and totals are then read off C.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from functools import cached_property, reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arrays import Array
+from ..equations.graph import COMPARISONS, Graph
+from ..equations.model import Model
+from .ranges import Range, constant_values, node_ranges, product, raised
+
+ROUNDING = 1e-13  # a sum this much smaller than its parts is zero
+MOST_MONOMIALS = 2000
+_MOST_TERMS_OF_A_PRODUCT = 400  # a larger product stays as it is
+
+Factors = tuple[tuple[int, int], ...]  # (node, power), by node
+
+
+class Term(NamedTuple):
+    sign: int
+    constants: Factors
+    monomial: Factors
+
+
+class Flows:
+    """With `keep_remainders`, a factor such as (N - I - R) or (1 - exp(-I)) stays whole.
+
+    Attributes
+    ----------
+    terms : for each equation, its terms
+    monomials : the distinct monomials
+    matrix : C, shaped (states, monomials)
+    """
+
+    def __init__(self, model: Model, *, keep_remainders: bool = False) -> None:
+        self.model, self._keep_remainders = model, keep_remainders
+        self.nodes = model._system.graph.nodes
+        self.constants = constant_values(model)
+        self._expanded: dict[int, list[Term]] = {}
+        self.terms = [
+            [term for term in self._expand(output) if self.coefficient(term)]
+            for output in model._system.outputs
+        ]
+        self.monomials = list(dict.fromkeys(term.monomial for row in self.terms for term in row))
+        if len(self.monomials) > MOST_MONOMIALS:
+            raise ValueError(
+                f"multiplied out, the equations have {len(self.monomials)} different terms, and "
+                f"the analysis takes up to {MOST_MONOMIALS}"
+            )
+        self.monomials = self.monomials or [()]
+        self.columns = {monomial: k for k, monomial in enumerate(self.monomials)}
+        sums, self._gross = np.zeros((2, len(self.terms), len(self.monomials)))
+        for i, row in enumerate(self.terms):
+            for term in row:
+                if not math.isfinite(value := self.coefficient(term)):
+                    raise ValueError(
+                        f"with these parameters, the equation of {model.states[i]} has a "
+                        f"coefficient of {value}"
+                    )
+                sums[i, self.columns[term.monomial]] += value
+                self._gross[i, self.columns[term.monomial]] += abs(value)
+        self.matrix = without_rounding(sums, self._gross)
+        graph = model._system.graph.copy()
+        outputs = [product_node(graph, monomial) for monomial in self.monomials]
+        self._tape = model._system.lower(graph, outputs)
+
+    def coefficient(self, term: Term) -> float:
+        with np.errstate(all="ignore"):
+            powers = (np.float64(self.constants[node]) ** power for node, power in term.constants)
+            return float(term.sign * math.prod(powers))
+
+    def values(self, points: Array, t: Array | float = 0) -> Array:
+        """m, shaped (points, monomials), for `points` shaped (points, states)."""
+        return self._tape.evaluate(self.model._values, np.zeros(len(points)) + t, points.T).T
+
+    def slopes(self, y: Array) -> Array:
+        """dm/dy, shaped (monomials, states)."""
+        return self._tape.jacobian(self.model._values, 0, y)
+
+    def jacobian(self, y: Array) -> Array:
+        """The model's, with exact zeros where gains and losses cancel."""
+        with np.errstate(invalid="ignore"):
+            gross = self._gross @ np.nan_to_num(abs(self.slopes(y)), posinf=0)
+        return without_rounding(self.model.jacobian(y), gross)
+
+    def is_at_rest(self, y: Array) -> bool:
+        with np.errstate(invalid="ignore"):
+            gross = self._gross @ abs(self.values(y[None])[0])
+        return bool((abs(self.model(0, y)) <= 1e-10 * gross).all())
+
+    def row_sum(self, states: Iterable[int]) -> Array:
+        """The coefficients in the equation of the sum of `states`."""
+        rows = list(states)
+        return without_rounding(self.matrix[rows].sum(axis=0), self._gross[rows].sum(axis=0))
+
+    def ranges(self, zero: str = "") -> Array:
+        """Bounds shaped (monomials, 2), with the state called `zero` held at 0."""
+        known = node_ranges(self.model, self.constants, zero)
+        one: Range = (1, 1)
+        return np.array(
+            [
+                reduce(product, (raised(known[n], p) if p != 1 else known[n] for n, p in m), one)
+                for m in self.monomials
+            ],
+            float,
+        )
+
+    @cached_property
+    def operations(self) -> set[str]:
+        """Those applied to the states. A choice by parameters alone does not count."""
+        system = self.model._system
+        nodes = [self.nodes[i] for i in system.graph.reachable(system.outputs)]
+        return {n.op for n in nodes if (self.nodes[n.args[0]] if n.op == "where" else n).uses_state}
+
+    @property
+    def switches(self) -> bool:
+        return not self.operations.isdisjoint((*COMPARISONS, "abs", "min", "max", "where"))
+
+    @cached_property
+    def bounds(self) -> Array:
+        return self.ranges()
+
+    @cached_property
+    def depends(self) -> Array:
+        """Booleans shaped (monomials, states): which states each monomial contains."""
+        graph = self.model._system.graph
+        names = [
+            {graph.nodes[i].name for i in graph.reachable(node for node, _ in monomial)}
+            for monomial in self.monomials
+        ]
+        return np.array([[state in found for state in self.model.states] for found in names])
+
+    @cached_property
+    def needs(self) -> Array:
+        """Booleans shaped (monomials, states): without which states each monomial is zero."""
+        return np.array([~self.ranges(state).any(axis=1) for state in self.model.states]).T
+
+    @cached_property
+    def counters(self) -> Array:
+        """Booleans: the states that appear in no equation, as a count of deaths does."""
+        return np.asarray(~self.depends[self.matrix.any(axis=0)].any(axis=0))
+
+    def lone_state(self, column: int) -> int | None:
+        """The position of the state that this monomial is, if it is just that."""
+        match self.monomials[column]:
+            case ((node, 1),) if self.nodes[node].op == "state":
+                return self.model.states.index(self.nodes[node].name)
+        return None
+
+    def _expand(self, index: int) -> list[Term]:
+        if index not in self._expanded:
+            terms = self._multiply_out(index)
+            fits = self.nodes[index].op == "sum" or len(terms) <= _MOST_TERMS_OF_A_PRODUCT
+            self._expanded[index] = terms if terms and fits else [self._atom(index)]
+        return self._expanded[index]
+
+    def _atom(self, index: int, power: int = 1) -> Term:
+        factors = ((index, power),)
+        return Term(1, factors, ()) if index in self.constants else Term(1, (), factors)
+
+    def _multiply_out(self, index: int) -> list[Term]:
+        op, args = self.nodes[index][:2]
+        if op == "neg":
+            return [term._replace(sign=-term.sign) for term in self._expand(args[0])]
+        if op == "sum" and index not in self.constants:
+            return [term for arg in args for term in self._expand(arg)]
+        if op == "where" and args[0] in self.constants:
+            return self._expand(args[1 if self.constants[args[0]] else 2])
+        if op == "mul":
+            left, right = map(self._factor, args)
+            if len(left) * len(right) <= _MOST_TERMS_OF_A_PRODUCT:
+                return [_times(a, b) for a in left for b in right]
+        if op == "div":
+            below = self._expand(args[1])
+            inverse = _power(below[0], -1) if len(below) == 1 else self._atom(args[1], -1)
+            return [_times(term, inverse) for term in self._factor(args[0])]
+        if op == "pow" and self.nodes[args[1]].value in range(-8, 9):
+            base, exponent = self._expand(args[0]), int(self.constants[args[1]])
+            return [_power(base[0] if len(base) == 1 else self._atom(args[0]), exponent)]
+        return []
+
+    def _factor(self, index: int) -> list[Term]:
+        terms = self._expand(index)
+        if self._keep_remainders and self.nodes[index].op == "sum":
+            kinds = {(bool(term.monomial), self.coefficient(term) > 0) for term in terms}
+            if kinds == {(False, True), (True, False)}:
+                return [self._atom(index)]
+        return terms
+
+
+def without_rounding(sums: Array, gross: Array) -> Array:
+    return np.where(abs(sums) <= ROUNDING * gross, 0, sums)
+
+
+def product_node(graph: Graph, factors: Factors) -> int:
+    def chain(sign: int) -> int | None:
+        nodes = [
+            node if abs(power) == 1 else graph.apply("pow", node, graph.number(float(abs(power))))
+            for node, power in factors
+            if power * sign > 0
+        ]
+        return reduce(lambda a, b: graph.apply("mul", a, b), nodes) if nodes else None
+
+    above, below = chain(1), chain(-1)
+    above = graph.number(1.0) if above is None else above
+    return above if below is None else graph.apply("div", above, below)
+
+
+def _merged(a: Factors, b: Factors) -> Factors:
+    powers = Counter(dict(a))
+    powers.update(dict(b))
+    return tuple(sorted(item for item in powers.items() if item[1]))
+
+
+def _times(a: Term, b: Term) -> Term:
+    return Term(a.sign * b.sign, _merged(a.constants, b.constants), _merged(a.monomial, b.monomial))
+
+
+def _power(term: Term, exponent: int) -> Term:
+    constants, monomial = (
+        tuple((node, power * exponent) for node, power in factors if exponent)
+        for factors in (term.constants, term.monomial)
+    )
+    return Term(term.sign ** abs(exponent), constants, monomial)

@@ -1,0 +1,78 @@
+"""Interval arithmetic on the equations, for non-negative states and times."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..equations.graph import COMPARISONS
+from ..equations.model import Model
+
+Range = tuple[float, float]
+_ANY: Range = (-math.inf, math.inf)
+_RISING = {"exp": np.exp, "tanh": np.tanh, "erf": math.erf}
+
+
+def constant_values(model: Model) -> dict[int, float]:
+    """The value of each node that depends on neither the states nor the time."""
+    system = model._system
+    nodes = system.graph.nodes
+    fixed = [i for i, node in enumerate(nodes) if not (node.uses_state or node.uses_time)]
+    origin = np.zeros((len(model.states), 1))
+    values = system.lower(system.graph, fixed).evaluate(model._values, np.zeros(1), origin)
+    return dict(zip(fixed, values[:, 0].tolist(), strict=True))
+
+
+def node_ranges(model: Model, constants: Mapping[int, float], zero: str = "") -> list[Range]:
+    """Bounds on every node where it is defined, with the state called `zero` held at 0."""
+    ranges: list[Range] = []
+    with np.errstate(all="ignore"):
+        for index, node in enumerate(model._system.graph.nodes):
+            if index in constants:
+                low = high = constants[index]
+            elif node.name:
+                low, high = 0, (0 if node.name == zero else math.inf)
+            else:
+                low, high = _apply(node.op, [ranges[arg] for arg in node.args])
+            ranges.append((float(low), float(high)) if low <= high else _ANY)
+    return ranges
+
+
+def product(a: Range, b: Range) -> Range:
+    corners = [x * y if x and y else 0 for x in a for y in b]
+    return min(corners), max(corners)
+
+
+def raised(base: Range, exponent: float) -> Range:
+    if base[0] < 0:
+        return (0, math.inf) if exponent % 2 == 0 else _ANY
+    with np.errstate(all="ignore"):
+        low, high = sorted(np.power(np.abs(base, dtype=float), exponent).tolist())
+    return low, high
+
+
+def _apply(op: str, args: list[Range]) -> Range:
+    (low, high), last = args[0], args[-1]
+    if op in ("sum", "min", "max"):
+        lows, highs = zip(*args, strict=True)
+        combine = {"sum": np.sum, "min": np.min, "max": np.max}[op]
+        return combine(lows), combine(highs)  # type: ignore[operator]
+    if op == "neg":
+        return -high, -low
+    if op in ("mul", "div"):
+        return product(args[0], last if op == "mul" else raised(last, -1))
+    if op == "pow" and last[0] != last[1]:
+        return (0, math.inf) if low >= 0 else _ANY
+    if op in ("pow", "sqrt"):
+        return raised(args[0], last[0] if op == "pow" else 0.5)
+    if op in _RISING:
+        return _RISING[op](low), _RISING[op](high)  # type: ignore[operator]
+    if op == "log":
+        return np.log(max(low, 0)), np.log(high)
+    if op == "abs":
+        return max(low, -high, 0), max(-low, high)
+    if op == "where":
+        return min(args[1][0], last[0]), max(args[1][1], last[1])
+    if op in COMPARISONS:
+        return 0, 1
+    return _ANY if op == "tan" else (-1, 1)

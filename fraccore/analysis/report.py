@@ -1,0 +1,128 @@
+"""`analyze`: all the analyses of a model in one report."""
+
+from __future__ import annotations
+
+import html
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Array
+from .._names import listing
+from ..models.scenario import Scenario
+from ..solvers.arguments import orders
+from .arguments import check_autonomous, check_populations, model_and_start
+from .equilibrium import Equilibria, find_equilibria
+from .facts import facts
+from .flows import Flows
+from .infection import infected_mask
+from .populations import PopulationBound, comparison, populations
+from .positivity import Positivity, positivity
+from .reproduction import ReproductionNumber, reproduction_number
+from .search import conserved_weights
+from .text import report_text
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Analysis:
+    """The result of `analyze`. It prints as a report, and `to_dict` gives it as plain data.
+
+    `equilibria` and `reproduction_number` are None where they do not exist, and `notes` says why.
+    """
+
+    names: tuple[str, ...]
+    alpha: Array
+    equilibria: Equilibria | None
+    reproduction_number: ReproductionNumber | None
+    positivity: Positivity
+    bounds: tuple[PopulationBound, ...]
+    notes: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Fit for JSON: complex numbers are pairs, and what is not finite is None."""
+        return facts(self)
+
+    def __repr__(self) -> str:
+        return report_text(self.to_dict())
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(repr(self))}</pre>"
+
+
+def analyze(
+    model: Any,
+    alpha: Any = None,
+    y0: Any = None,
+    *,
+    infected: Any = None,
+    new_infections: Any = None,
+) -> Analysis:
+    """Equilibria, stability, reproduction number, positivity and population bounds.
+
+    `model` is a `Model`, or a `Scenario`, which brings its own `alpha` and `y0`. The other
+    arguments are those of `reproduction_number`.
+    """
+    if alpha is None and isinstance(model, Scenario):
+        alpha = model.alpha
+    model, start = model_and_start(model, y0)
+    if alpha is None:
+        raise TypeError("analyze needs alpha: one order, or one per state")
+    own = orders(alpha, model.states)
+    flows, notes = Flows(model), []
+    mask = infected_mask(Flows(model, keep_remainders=True), infected)
+    try:
+        check_populations(start, model)
+    except ValueError as error:
+        notes.append(f"The initial values are not used: {error}.")
+        start = None
+    found = number = None
+    try:
+        check_autonomous(model, "an equilibrium")
+        found = find_equilibria(flows, mask, start)
+        number = reproduction_number(model, start, infected=infected, new_infections=new_infections)
+    except ValueError as error:
+        if new_infections is not None:  # it was asked for by name
+            raise
+        missing = "No equilibria or R0" if found is None else "No R0"
+        notes.append(f"{missing}: {str(error).rstrip('.')}.")
+    if number is not None and infected is None and not model.infected:
+        notes.append(f"The infected states were inferred: {listing(number.infected)}.")
+    if found is not None and any(e.dimension for e in found):
+        chosen = "is an arbitrary one; y0 chooses it" if start is None else "has the totals of y0"
+        notes.append(f"Stability can change along a continuum. The point shown {chosen}.")
+    counting = flows.counters & flows.matrix.any(axis=1)
+    counting &= ~conserved_weights(flows).any(axis=0)  # a closed population stops by itself
+    if found is not None and counting.any():
+        names = listing(np.array(model.states)[counting])
+        notes.append(
+            f"No equation depends on {names}, and there is no equilibrium while anything flows in "
+            "there. Leave such counts out to see where the other states settle."
+        )
+    signs = positivity(flows, own)
+    bounds = _bounds(flows, own, start, signs, notes)
+    return Analysis(model.states, own, found, number, signs, bounds, tuple(notes))
+
+
+def _bounds(
+    flows: Flows, alpha: Array, y0: Array | None, signs: Positivity, notes: list[str]
+) -> tuple[PopulationBound, ...]:
+    """The bounds that hold. For the other populations, `notes` gets the reason."""
+    bounds = []
+    for group in populations(flows):
+        states = tuple(flows.model.states[i] for i in group)
+        linear = comparison(flows, group)
+        if np.ptp(alpha[group]):
+            reason = "the orders differ, so the total has no equation and is not conserved"
+        elif alpha[group[0]] > 1:
+            reason = "the order is above 1"
+        elif linear is None:
+            reason = "no linear bound on its equation was found"
+        elif not (linear[2] or signs.invariant):
+            reason = "it needs states that stay non-negative"
+        else:
+            initial = None if y0 is None else float(y0[group].sum())
+            bounds.append(PopulationBound(states, *linear, float(alpha[group[0]]), initial))
+            continue
+        notes.append(f"No bound on {' + '.join(states)}: {reason}.")
+    return tuple(bounds)
