@@ -25,7 +25,7 @@ _MOST_TO_FACTOR = 60  # operations
 def formula(number: ReproductionNumber) -> Any:
     model, mask = number._model, number._mask
     sizes = [number._graph.nodes[node].size for node in (*model._system.outputs, *number._sources)]
-    if sum(sizes) > _MOST_OPERATIONS:
+    if sum(sizes) > _MOST_OPERATIONS or not _is_solvable(number.matrix):
         return None
     states = [sympy.Symbol(name) for name in model.states]
     values = {sympy.Symbol(name): sympy.Float(value) for name, value in model.params.items()}
@@ -58,8 +58,22 @@ def formula(number: ReproductionNumber) -> Any:
         if result is not None:
             value = result.xreplace(values)
             if value.is_real and math.isclose(value, number.value, rel_tol=1e-8):
-                return result
+                factor, symbolic = result.as_independent(*values, as_Add=False)
+                return result if factor.is_Rational else factor.evalf() * symbolic
     return None
+
+
+def _is_solvable(matrix: Array) -> bool:
+    """Whether `_radius` can have a case for each block. Numbers show that sooner than symbols."""
+    blocks = (matrix[np.ix_(block, block)] for block in components(matrix))
+    return all(
+        len(block) <= 2 or np.count_nonzero(block) == len(block) or _is_outer_product(block)
+        for block in blocks
+    )
+
+
+def _is_outer_product(matrix: Array) -> bool:
+    return np.allclose(matrix * matrix[0, 0], np.outer(matrix[:, 0], matrix[0]), 1e-11, 0)
 
 
 def _totals(number: ReproductionNumber, states: list[Any]) -> dict[int, tuple[Any, Any]] | None:
@@ -183,4 +197,4 @@ def _has_rank_one(matrix: Any, values: dict[Any, Any]) -> bool:
         numbers = np.array(matrix.xreplace(moved).tolist(), float)
     except TypeError:
         return False
-    return np.allclose(numbers * numbers[0, 0], np.outer(numbers[:, 0], numbers[0]), 1e-11, 0)
+    return _is_outer_product(numbers)

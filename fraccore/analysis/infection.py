@@ -68,9 +68,9 @@ def new_infection_terms(flows: Flows, infected: Array) -> dict[int, list[Term]]:
         depends = flows.depends[column]
         if flows.coefficient(term) < 0 or not depends[infected].any():
             return False
-        drained = infected & flows.needs[column] & (flows.matrix[:, column] < 0)
+        drained = flows.needs[column] & (flows.matrix[:, column] < 0)
         drained[i] = False
-        if drained.any():
+        if drained[infected].any() and not drained[~infected].any():
             return False
         remainder = any(
             flows.nodes[node].op == "sum" and power > 0 for node, power in term.monomial

@@ -62,6 +62,16 @@ def test_staged_infection_with_a_count_of_cases():
     assert_is(number, model, lambda mu, a, b, k, g, p: (a + b * p * k / g) / (k + mu))
 
 
+def test_virus_that_is_used_up_by_infecting():
+    model = fc.Model(
+        {"T": "s - d*T - b*T*V", "I": "b*T*V - a*I", "V": "k*I - c*V - b*T*V"},
+        {"s": 1e4, "d": 0.01, "b": 2.4e-8, "a": 1, "k": 3000, "c": 23},
+        infected=["I", "V"],
+    )
+    number = fc.reproduction_number(model)
+    assert_is(number, model, lambda s, d, b, a, k, c: k * b * s / (a * (c * d + b * s)))
+
+
 def test_logistic_host_is_taken_at_its_capacity():
     model = fc.Model(
         {"S": "r*S*(1 - S/K) - b*S*I/(1 + I)", "I": "b*S*I/(1 + I) - g*I"},

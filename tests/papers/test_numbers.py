@@ -49,6 +49,20 @@ def test_dengue_cubic_factor():
     assert result.case is None
 
 
+def test_dengue_equation_14_has_m1_and_m2_swapped():
+    model = fc.models.Dengue()
+    A, B, N, b, beta_h, beta_v, gamma, mu_h, mu_v = model.params.values()
+    theta, K = gamma + mu_h, b * B * beta_h + N * mu_h * mu_v
+    M1 = A * b**2 * B * beta_h * beta_v - N**2 * mu_h * theta * mu_v**2
+    M2 = A * b * beta_v + N * theta * mu_v
+
+    def a3(M1, M2):
+        return M2 * (M2 + N * (K * theta + M1 * mu_h) * mu_v) / (K * M1 * N**2 * mu_v)
+
+    assert_digits([1e5 * a3(M1, M2), 1e5 * a3(M2, M1)], "1.3176 1.5505")
+    assert fc.equilibria(model)[1].cubic_factor[3] == pytest.approx(a3(M2, M1), rel=1e-10)
+
+
 def test_first_corrector_weight_has_the_power_that_the_papers_drop():
     # With f = 1 at t = 0 and 0 at the later steps, y(n + 1) is a_{0,n+1} / Gamma(alpha + 2).
     alpha, n = 0.9, np.arange(6)

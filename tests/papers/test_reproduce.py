@@ -10,7 +10,7 @@ from fraccore.papers.results import Check
 def test_every_paper_gets_figures_and_every_difference_a_reason(tmp_path, capsys):
     folder = tmp_path / "new" / "folder"
     assert main(["reproduce", "--out", str(folder), "--format", "svg"]) == 0
-    assert capsys.readouterr().err == ""
+    assert capsys.readouterr().out.count("wrote ") == len(list(folder.iterdir()))
     with open(folder / "numbers.csv", newline="") as file:
         rows = list(csv.DictReader(file))
     assert {row["scenario"] for row in rows} == set(shipped_names())

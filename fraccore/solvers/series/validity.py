@@ -89,7 +89,7 @@ def _share_that_holds(
         return 0.4 * (error.t or 0) / span, False
     sizes = _sizes(solution, sums)
     holds = (abs(values - solution) <= _SAFETY * rtol * sizes + noise[:, None]).all(axis=0)
-    last = len(holds) - 1 if holds.all() else np.argmin(holds) - 1
+    last = len(times) - 1 if holds.all() else np.argmin(holds) - 1
     # Where the sum has run away by the end of the span, the noise allowed for is far too large.
     quiet = (noise <= 10 * tolerance * np.maximum(sizes[:, last], 1e-250)).all()
     return float(_GRID[last]), bool(quiet and _GRID[last] >= 0.2)
