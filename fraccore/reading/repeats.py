@@ -67,12 +67,17 @@ def _refuse_double_counting(
     telling = {time: parts for time, parts in telling.items() if not math.isnan(sum(parts))}
     if len(telling) < _TIMES_THAT_SHOW_A_TOTAL:
         return
-    if all(math.isclose(2 * max(parts), sum(parts)) for parts in telling.values()):
-        time, parts = next(iter(telling.items()))
+    time, parts = next(iter(telling.items()))
+    # Each breakdown of a grand total, as by region and by age, adds it once more.
+    multiple = round(sum(parts) / max(parts))
+    if 2 <= multiple < sum(p > 0 for p in parts) and all(
+        math.isclose(multiple * max(other), sum(other)) for other in telling.values()
+    ):
         line = groups[time][parts.index(max(parts))].row.line
+        repeats = "twice" if multiple == 2 else f"{multiple} times"
         raise ReadError(
             f"line {line} holds the total of the other rows of {name!r} for {spelled(time)}, and "
-            "the other times have such a row too, so a sum would count everything twice. "
+            f"the other times have such a row too, so a sum would count everything {repeats}. "
             "Choose the total or its parts with where (--where COLUMN=VALUE)."
         )
 

@@ -78,3 +78,13 @@ def test_code_page_doubts(read):
         read(mixed, where={"area": "Kärnten"})
     with pytest.raises(ValueError, match="'Körnten'.*line 2.*--encoding"):
         read(STACKED.encode("cp1252"), where={"area": "Körnten"})
+
+
+def test_a_total_broken_down_in_two_ways_is_not_summed(read):
+    rows = []
+    for day in (1, 2, 3):
+        north, south = [day, 5], [2 * day, 7]
+        both = [north[0] + south[0], north[1] + south[1]]
+        rows += [f"{day},{n}" for ages in (both, north, south) for n in (sum(ages), *ages)]
+    with pytest.raises(ValueError, match="line 2 holds the total.*everything 4 times"):
+        read("date,cases\n" + "\n".join(rows), duplicates="sum")
