@@ -80,7 +80,7 @@ def run(options: argparse.Namespace) -> None:
     frame = read_from_options(options.data, list(dict.fromkeys(observed.values())), options)
     y0 = dict(zip(scenario.model.states, scenario.y0, strict=True))
     params = _distinct("--free and --initial", options.free + options.initial)
-    for state, _ in options.initial:
+    for state, _ in options.initial:  # `fit` refuses a name that is not a state
         y0[state] = params.pop(state)
     y0.update({state: params.pop(state) for state in y0.keys() & params.keys()})
     times = frame.index.to_numpy()

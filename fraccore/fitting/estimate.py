@@ -88,7 +88,7 @@ def fit(
     formulas = np.array(by_state("y0", y0, model.states), object).ravel()
     expressions = [*(series.key for series in observations.series), *formulas]
     model, frees = with_fixed_params(model, {} if params is None else params, expressions)
-    unknowns = Unknowns(model, frees, y0, alpha, dy0, observations.t0)
+    unknowns = Unknowns(model, frees, y0, alpha, dy0, observations)
     if len(observations.values) <= len(unknowns.names):
         raise ValueError(
             f"{len(unknowns.names)} free values need more than {len(observations.values)} "
@@ -104,7 +104,7 @@ def fit(
     with np.errstate(all="ignore"):  # trial points may overflow, and are then passed over
         search, ordinary = explored(unknowns), None
         if not unknowns.only_order_one:
-            ordinary = explored(Unknowns(model, frees, y0, 1, None, observations.t0))
+            ordinary = explored(Unknowns(model, frees, y0, 1, None, observations))
             _exchange_optima(search, ordinary)
         if not search.found:
             start = search.box.start

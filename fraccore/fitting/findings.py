@@ -24,7 +24,7 @@ def unidentifiable(search: Search, intervals: Intervals) -> dict[str, str]:
         elif intervals.confounded[i]:
             reasons[name] = "other free values can make up for a change in it; fix one of them"
         elif spans_bounds:
-            reasons[name] = "its interval spans the whole range between its bounds"
+            reasons[name] = f"its {intervals.method} interval reaches both of its bounds"
     return reasons
 
 
@@ -102,6 +102,13 @@ def _about_the_data(search: Search) -> Iterator[str]:
             yield (
                 f"{series.name}: the model gives a negative count at t = "
                 f"{series.times[negative][0]:g}. Below order 1, a running total can fall."
+            )
+        lengths = series.times - series.since
+        if lengths.max() > 1.5 * lengths.min():
+            yield (
+                f"{series.name}: each count is taken to cover the time since the previous row, "
+                f"which is {lengths.min():g} to {lengths.max():g}. If the gaps are missing "
+                "reports, give period."
             )
         if isinstance(loss, Counts):
             impossible = (mean < SMALLEST_MEAN) & (series.values > 0)

@@ -11,7 +11,7 @@ class Free:
     """A value for `fit` to estimate, from `low` to `high`. Either may be infinite.
 
     `start` is one of the points from which the search sets out. Without it, a parameter starts
-    from its value in the model if that lies between the bounds.
+    from its value in the model and an initial value from the data, if the bounds allow.
     """
 
     low: float

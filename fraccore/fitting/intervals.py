@@ -94,7 +94,7 @@ def _curvature(search: Search) -> _Curvature:
         quantile *= math.sqrt(len(loss.y) / freedom)
     jacobian = sensitivities(search.predict, best.point, best.mean, np.arange(count))
     jacobian /= quantile * loss.deviations(best.mean, best.noise)[:, None]
-    root = np.linalg.qr(jacobian, mode="r")
+    root = np.asarray(np.linalg.qr(jacobian, mode="r"))
     norms = np.linalg.norm(root, axis=0)
     inert = norms == 0
     directions = root / np.where(inert, 1, norms)

@@ -48,9 +48,8 @@ class Observations:
         kinds = _kinds(new_cases, [str(key) for key, _ in columns])
         if period is not None and not any(kinds):
             raise ValueError("period is the time that a count of new cases covers; give new_cases")
-        starts = _interval_starts(times, self.t0, period) if any(kinds) else times
         self.series = [
-            self._series(key, kind, _values(key, column, t), times, starts if kind else times)
+            self._series(key, kind, _values(key, column, t), times, period)
             for (key, column), kind in zip(columns, kinds, strict=True)
         ]
         self.values = np.concatenate([series.values for series in self.series])
@@ -64,10 +63,18 @@ class Observations:
             sizes[part] = sizes[part].max() or 1.0
         return sizes
 
+    def guess(self, state: str) -> float:
+        """An initial value of the right size: the state's first datum, or else the largest."""
+        for series in self.series:
+            if series.name == state and series.values.any():
+                return float(series.values[series.values != 0][0])
+        return float(abs(self.values).max())
+
     def _series(
-        self, key: Any, kind: str | None, values: Array, times: Array, since: Array
+        self, key: Any, kind: str | None, values: Array, times: Array, period: Any
     ) -> Series:
         present = ~np.isnan(values)
+        since = _interval_starts(times, present, self.t0, period) if kind else times
         rows = np.flatnonzero(present & (since >= self.t0))
         if not len(rows):
             why = "no count whose interval begins at or after t0" if present.any() else "no values"
@@ -150,7 +157,7 @@ def _kinds(new_cases: Any, names: list[str]) -> list[str | None]:
     return [given.get(name) for name in names]
 
 
-def _interval_starts(times: Array, t0: float, period: Any) -> Array:
+def _interval_starts(times: Array, present: Array, t0: float, period: Any) -> Array:
     """Where each count's interval begins; before t0 if the model cannot give that count."""
     if period is not None:
         length = real_number("period", period)
@@ -160,7 +167,8 @@ def _interval_starts(times: Array, t0: float, period: Any) -> Array:
         return np.where(abs(starts - t0) < 1e-9 * length, t0, starts)
     distinct, positions = np.unique(times, return_inverse=True)
     lead = distinct[0] - t0
-    if len(distinct) > 1 and lead > np.diff(distinct).max() * (1 + 1e-9):
+    counted = present[positions == 0].any()
+    if counted and len(distinct) > 1 and lead > np.diff(distinct).max() * (1 + 1e-9):
         raise ValueError(
             f"the first count, at t = {distinct[0]:g}, comes {lead:g} after t0, which is longer "
             "than any later interval, so the time that it covers is unclear. Give period "

@@ -4,6 +4,7 @@ import numpy as np
 
 from .._arrays import Array
 from .._resources import check_memory
+from .._stepper import Status
 from ..equations.model import Model
 from ..solvers.failures import explanation
 from ..solvers.method import Options
@@ -15,7 +16,13 @@ from .unknowns import Inputs, Unknowns
 
 # Tight enough that a change in the solver's steps does not show in a difference quotient.
 RTOL = 1e-10
+# A trial point that needs more has failed: wide bounds can hold oscillations that take hours.
+MOST_STEPS = 20_000
 _ROWS_AT_ONCE = 32
+
+
+class _TooManySteps(Exception):
+    pass
 
 
 class Predictor:
@@ -55,6 +62,8 @@ class Predictor:
     def failure(self, point: Array) -> str:
         """Why there are no values at this point."""
         status, reached, unstable_at = self._solve(self.unknowns.inputs(point[None]))[1][0]
+        if status == Status.TOO_MANY_STEPS:
+            return f"it takes more than {MOST_STEPS:,} steps, which is the limit in a fit."
         cause = explanation("radau", int(status), reached, unstable_at)
         return (
             cause or "an observed expression is NaN, infinite or beyond 1e140 at one of the times."
@@ -67,8 +76,22 @@ class Predictor:
         start[:, :, :n] = inputs.y0, inputs.dy0, inputs.alpha
         states = np.empty((count, self._width, len(self._times)))
         outcomes = np.empty((count, 3))
-        self._stepper.solve_members(inputs.params, start[0], start[1], start[2], states, outcomes)
+        stepper = self._stepper
+        # Several rows are the close neighbours of a point that has passed the limit.
+        stepper.monitor = self._limit_steps if count == 1 else None
+        try:
+            stepper.solve_members(inputs.params, start[0], start[1], start[2], states, outcomes)
+            if count == 1:  # the monitor runs by the clock, and the outcome must not depend on it
+                self._limit_steps(stepper.reached)
+        except _TooManySteps:
+            states[:], outcomes[:] = np.nan, (Status.TOO_MANY_STEPS, stepper.reached, np.nan)
+        finally:
+            stepper.monitor = None
         return states, outcomes
+
+    def _limit_steps(self, reached: float) -> None:
+        if self._stepper.steps > MOST_STEPS:
+            raise _TooManySteps
 
     def _observe(self, params: Array, states: Array, out: Array) -> None:
         if np.isnan(states[0, -1]):  # where() and max() could hide a failed run

@@ -1,7 +1,6 @@
 """Maximum likelihood: screening of starting points, then SciPy's trust-region descent."""
 
 import math
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -33,10 +32,6 @@ class Candidate(NamedTuple):
     converged: bool = True
 
 
-def best_of(candidates: Iterable[Candidate]) -> Candidate:
-    return min(candidates, key=lambda candidate: candidate.cost)
-
-
 class Search:
     """One model's likelihood. `found` holds where each descent from a start has ended."""
 
@@ -44,17 +39,14 @@ class Search:
         self.predict, self.loss, self.unknowns = predict, loss, predict.unknowns
         self.box = predict.unknowns.box
         self.found: list[Candidate] = []
-
-    @property
-    def best(self) -> Candidate:
-        return best_of(self.found)
+        self.best = self.evaluate(self.box.start)
 
     def evaluate(self, point: Array) -> Candidate:
         return self._candidate(point, self.predict(point[None])[0])
 
     def explore(self, starts: int, rng: np.random.Generator) -> None:
         """Descend from the user's start and from `starts` - 1 of many random points."""
-        first = self.evaluate(self.box.start)
+        first = self.best
         chosen = [first] if first.cost < math.inf else []
         if len(chosen) < starts and len(first.point):
             count = _SCREENED_PER_START * max(starts, 4) // 2
@@ -65,7 +57,7 @@ class Search:
                 chosen.append(usable.pop(rng.integers(len(usable)) if len(chosen) % 3 == 2 else 0))
         if chosen:
             self.found += [self.descend(candidate, ROUGH) for candidate in chosen]
-            self.refine(self.best.point)
+            self.refine(min(self.found, key=lambda c: c.cost).point)
 
     def refine(self, point: Array) -> None:
         """Descend from `point` to full accuracy, and land exactly on the bounds that hold it."""
@@ -78,12 +70,14 @@ class Search:
                 if trial.cost < best.cost + _NEGLIGIBLE:
                     best = trial._replace(converged=best.converged)
         if best.cost < math.inf:
-            self.found = [c for c in self.found if abs(c.cost - best.cost) > _NEGLIGIBLE] + [best]
+            self.found.append(best)
+        if best.cost < self.best.cost + _NEGLIGIBLE:
+            self.best = best
 
     def try_from(self, point: Array) -> None:
         """Add a start, and refine its end if that is the best yet."""
         rough = self.descend(self.evaluate(point), ROUGH)
-        if rough.cost < (self.best.cost + 0.1 if self.found else math.inf):
+        if rough.cost < self.best.cost + 0.1:
             self.refine(rough.point)
 
     def descend(self, start: Candidate, effort: Effort, held: int | None = None) -> Candidate:

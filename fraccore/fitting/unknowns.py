@@ -13,6 +13,7 @@ from ..solvers.arguments import check_orders, initial_slopes, per_state
 from ..solvers.radau import SMALLEST_ORDER
 from .box import Box
 from .free import Free
+from .observations import Observations
 
 MOST_FREE = 50
 
@@ -30,15 +31,19 @@ class Unknowns:
     """The free values, named as in ``beta``, ``y0[I]``, ``alpha`` and ``alpha[I]``."""
 
     def __init__(
-        self, model: Model, params: Mapping[str, Free], y0: Any, alpha: Any, dy0: Any, t0: float
+        self,
+        model: Model,
+        params: Mapping[str, Free],
+        y0: Any,
+        alpha: Any,
+        dy0: Any,
+        observations: Observations,
     ) -> None:
-        self._model, self._t0 = model, t0
+        self._model, self._observations = model, observations
         self._frees: dict[str, Free] = {}
         self._places: list[tuple[str, list[int]]] = []  # the field of Inputs and its columns
         for name, free in params.items():
-            value = model.params[name]
-            if free.start is None and free.low < value < free.high:
-                free = dataclasses.replace(free, start=value)
+            free = _starting_at(free, model.params[name])
             self._add(name, free, "params", [model._parameter_index(name)])
         values = self._initial_values(_entries("y0", y0, model.states))
         orders = self._orders(alpha)
@@ -55,7 +60,7 @@ class Unknowns:
         for values, (field, columns) in zip(self.box.values(points).T, self._places, strict=True):
             getattr(inputs, field)[:, columns] = values[:, None]
         if self._derived:
-            time = np.array([self._t0])
+            time = np.array([self._observations.t0])
             for params, y0 in zip(inputs.params, inputs.y0, strict=True):
                 y0[self._derived] = self._formulas.evaluate(params, time, y0[:, None])[:, 0]
         inputs.dy0[inputs.alpha <= 1] = 0
@@ -96,6 +101,12 @@ class Unknowns:
                 )
         if self._derived:
             self._formulas = system.lower(graph, nodes)
+        entries = [
+            _starting_at(entry, self._observations.guess(state))
+            if isinstance(entry, Free)
+            else entry
+            for state, entry in zip(system.states, entries, strict=True)
+        ]
         return self._numbers("y0", entries)
 
     def _orders(self, alpha: Any) -> Array:
@@ -133,6 +144,11 @@ class Unknowns:
             raise TypeError("dy0 takes numbers and Free, not text")
         pairs = zip(entries, highest, strict=True)
         return self._numbers("dy0", [entry if order > 1 else 0 for entry, order in pairs])
+
+
+def _starting_at(free: Free, guess: float) -> Free:
+    usable = free.start is None and free.low < guess < free.high
+    return dataclasses.replace(free, start=guess) if usable else free
 
 
 def _entries(argument: str, value: Any, states: Sequence[str], spread: bool = False) -> list[Any]:

@@ -43,8 +43,8 @@ def plot_fit(fit: Fit) -> Figure:
         panels([label, "standardised\nresidual"], [top, bottom])
         top.plot(series.times, series.values, "o", color="0.25", markersize=3.5, label="data")
         for position, shown in enumerate(filter(None, (fit, fit.order_one))):
-            orders = rf"$\alpha$ = {orders_text(shown.solution.alpha.round(3))}"
-            text = f"{'without memory' if position else 'fit'}, {orders}"
+            orders = orders_text(shown.solution.alpha.round(3))
+            text = "no memory" if position else f"fit, α = {orders}"
             top.plot(*_curve(shown, series), label=text, **curve_style(position))
         residuals = fit._residuals[observations.parts[index]]
         bottom.axhline(0, color="0.25", linewidth=0.8)

@@ -1,0 +1,78 @@
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pytest
+from fitting.outbreaks import IN_BED
+
+import fraccore as fc
+from fraccore.cli import main
+
+SCHOOL = "school.toml school.csv --time day --observe I=in_bed --free beta=0.1:5 gamma=0.01:2"
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    fc.Scenario(fc.models.SIR(N=763), [762, 1, 0], (0, 14), 1).save("school.toml")
+    rows = [f"{day};{21 + day}.01.1978;{n}" for day, n in enumerate(IN_BED[:10], 1)]
+    rows += [f"{day};{day - 10}.02.1978;{n}" for day, n in enumerate(IN_BED[10:], 11)]
+    Path("school.csv").write_text("Influenza\nDay;Date;In bed\n" + "\n".join(rows), "utf-16")
+
+    def run(words):
+        try:
+            status = main(["fit", *shlex.split(words)])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run
+
+
+@pytest.mark.parametrize("more", ["", "--time date --t0 -1", "--alpha 0.5:1,S,S --initial S=N-I"])
+def test_boarding_school(run, more):
+    status, out, err = run(f"{SCHOOL} {more}")
+    assert (status, err) == (0, "")
+    for text in ("1.66923", "0.44345", "17.1588", "on its bound", "No evidence of memory"):
+        assert text in out
+
+
+def test_saved_scenario_and_plot(run):
+    assert run(f"{SCHOOL} --out best.toml --plot best.png")[0] == 0
+    infected = fc.Scenario.load("best.toml").solve(t_eval=range(1, 15))["I"]
+    assert np.sqrt(np.mean((infected - IN_BED) ** 2)) == pytest.approx(17.1588, abs=1e-4)
+    assert Path("best.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_running_totals_from_a_later_start(run):
+    fc.Scenario(fc.Model({"S": "-k*S"}, {"k": 1}), 50, (0, 10), 1).save("decay.toml")
+    rows = [f"{t},{100 - 100 * np.exp(-0.3 * t):.10f}" for t in range(10)]
+    Path("totals.csv").write_text("t,total\n" + "\n".join(rows))
+    status, out, _ = run(
+        "decay.toml totals.csv --time t --observe k*S=total --cumulative --new-cases total=rate "
+        "--start 4 --free k=0:2 S=0:inf --alpha 1 --out best.toml"
+    )
+    best = fc.Scenario.load("best.toml")
+    assert (status, best.model.params["k"], *best.y0) == pytest.approx((0, 0.3, 100))
+    assert "Fit to 6 values" in out
+
+
+@pytest.mark.parametrize(
+    ("more", "message"),
+    [
+        ("--observe R", "EXPRESSION=COLUMN"),
+        ("--observe R=cured", "no column 'cured'"),
+        ("--free N=5", "LOW:HIGH"),
+        ("--free N=5:1", "low < high"),
+        ("--free beta=1:2", "given twice"),
+        ("--initial N=S+I", "not a state"),
+        ("--alpha 0,9", "each of the 3 states"),
+        ("--new-cases yes", "'rate' or 'total'"),
+        ("--out school.csv", "overwrite the data"),
+        ("--plot fit.doc", ".png"),
+    ],
+)
+def test_mistakes(run, more, message):
+    status, out, err = run(f"{SCHOOL} {more}")
+    assert status != 0
+    assert (out, message in err) == ("", True)
