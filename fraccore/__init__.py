@@ -21,33 +21,57 @@ from .solvers.solve import solve
 from .special import mittag_leffler
 
 if TYPE_CHECKING:
+    from .analysis import analyze, equilibria, is_stable, reproduction_number
+    from .ensembles import Ensemble, solve_many
+    from .fitting import Free, fit
     from .models.scenario import Scenario, scenario
     from .reading import read_series
+    from .solvers.series import series
 
 __version__ = "0.1.0"
 __all__ = [
     "AccuracyWarning",
+    "Ensemble",
     "Event",
+    "Free",
     "Model",
     "Scenario",
     "Solution",
     "SolverError",
+    "analyze",
+    "equilibria",
+    "fit",
+    "is_stable",
     "mittag_leffler",
     "models",
     "read_series",
+    "reproduction_number",
     "scenario",
+    "series",
     "solve",
+    "solve_many",
 ]
 
 # Imported on first use, so that a script which only solves starts quickly.
 _LAZY = {
+    "Ensemble": ".ensembles",
+    "Free": ".fitting",
     "Scenario": ".models.scenario",
+    "analyze": ".analysis",
+    "equilibria": ".analysis",
+    "fit": ".fitting",
+    "is_stable": ".analysis",
     "read_series": ".reading",
+    "reproduction_number": ".analysis",
     "scenario": ".models.scenario",
+    "series": ".solvers.series",
+    "solve_many": ".ensembles",
 }
 
 
 def __getattr__(name: str) -> Any:
+    if name == "analysis":
+        return importlib.import_module(".analysis", __name__)
     if name not in _LAZY:
         raise AttributeError(f"module 'fraccore' has no attribute {name!r}")
     value = globals()[name] = getattr(importlib.import_module(_LAZY[name], __name__), name)

@@ -9,7 +9,7 @@ The polynomial through y and the Y_j is the dense output.
 """
 
 from libc.float cimport DBL_EPSILON
-from libc.math cimport INFINITY, fabs, isfinite, nextafter, pow
+from libc.math cimport INFINITY, fabs, isfinite, isnan, nextafter, pow
 from libc.string cimport memcpy
 
 import numpy as np
@@ -26,9 +26,12 @@ from ._stepper cimport (
     BLOW_UP, FINISHED, NOT_FINITE, STALLED, TOO_MANY_STEPS, TOO_STIFF, Stepper,
 )
 from ._switches cimport Switches
+from ._tolerance cimport Tolerance
 
 cdef enum:
     RUNNING = 100
+    HIDDEN_GROWTH = 101
+    MOST_RUNS = 10
     MOST_FORCED = 200  # steps in a row at the floor
     REVIEW_EVERY = 5000  # attempts
     BLOW_UP_RECORDS = 8
@@ -37,6 +40,7 @@ cdef enum:
 cdef double SAFETY = 0.9
 cdef double MOST_GROWTH = 10
 cdef double JUMP_SHARE = 0.1  # a jump of f inside a step is wrong by about this share of h^a
+cdef double NEXT_TO_TOP = 0.06  # the top coefficient alone can vanish by symmetry
 cdef double BEST_CONTRACTION = 0.3  # where fixed-point iteration covers most time per evaluation
 # Time is a sum of two floats, and a step may be this share of it. An error made on so short a step
 # has faded by the next representable time, so such a step is accepted as it is.
@@ -44,6 +48,7 @@ cdef double FINEST_TIME = 1e-28
 cdef double UNREPORTED = 1e15  # the run's first steps, up to this many shortest ones
 cdef double OVERFLOW = 1e250
 cdef double MOST_TROUBLED_ATTEMPTS = 2e6
+cdef double MOST_CHATTER = 3e4  # steps
 cdef double MOST_ATTEMPTS = 1e9
 
 
@@ -59,7 +64,8 @@ cdef class Collocation(Stepper):
     cdef Switches switches
     cdef readonly Events events
     cdef Log pieces
-    cdef const double[::1] rtol, atol, breakpoints
+    cdef Tolerance tolerance
+    cdef const double[::1] breakpoints
     cdef const double* alpha
     cdef Py_ssize_t n_groups, next_breakpoint
     cdef Py_ssize_t* groups
@@ -69,6 +75,7 @@ cdef class Collocation(Stepper):
     cdef double* matrices
     cdef double* anchors  # y0, or from order 1 on y'(t0)
     cdef double* y
+    cdef double* next_y
     cdef double* slope
     cdef double* piece
     cdef double* scales
@@ -77,7 +84,7 @@ cdef class Collocation(Stepper):
     cdef double span, floor, origin, stop, earliest, latest
     cdef double worst_order  # of the state with the largest error
     cdef bint left_domain
-    cdef int records
+    cdef int runs, records
     cdef double record_slope, record_step
 
     def __init__(
@@ -85,24 +92,23 @@ cdef class Collocation(Stepper):
     ):
         Stepper.__init__(self, rhs, t0, t_end, t_eval)
         cdef Py_ssize_t n = self.n
-        self.rtol, self.atol, self.breakpoints = rtol, atol, breakpoints
-        if not self.rtol.shape[0] == self.atol.shape[0] == n:
-            raise ValueError("rtol and atol must hold one value per state")
+        self.tolerance, self.breakpoints = Tolerance(rhs, rtol, atol), breakpoints
         self.switches, self.events, self.simd = switches, events, chosen_kernels()
         self.span = self.t_end - self.t0
         self.floor = max(shortest_step() * self.span, 1e-305)
         self.memory, self.stages = Memory(n, self.span), Stages(rhs)
-        self.stages.rtol, self.stages.atol = &self.rtol[0], &self.atol[0]
+        self.stages.rtol, self.stages.atol = self.tolerance.rtol, self.tolerance.atol
+        self.stages.peaks = self.tolerance.peaks
         if t_eval is None:
             self.pieces = Log(3 + n * (2 + LANES))
         self.groups = <Py_ssize_t*>self.arena.take(n, sizeof(Py_ssize_t))
         self.matrices = self.arena.doubles(n * LANES * LANES)
-        self.piece = self.arena.doubles(n * (LANES + 8))
+        self.piece = self.arena.doubles(n * (LANES + 9))
         self.orders = self.piece + n * LANES
         self.memory_orders, self.powers = self.orders + n, self.orders + 2 * n
         self.anchors, self.y = self.orders + 3 * n, self.orders + 4 * n
         self.slope, self.scales = self.orders + 5 * n, self.orders + 6 * n
-        self.jumps = self.orders + 7 * n
+        self.jumps, self.next_y = self.orders + 7 * n, self.orders + 8 * n
         self.step.start, self.step.piece = self.y, self.piece
 
     def trajectory(self, y0):
@@ -113,20 +119,29 @@ cdef class Collocation(Stepper):
         return table[0], table[1:], rows[:, 1 + self.n:]
 
     cdef int run(self, const double* y0, const double* dy0, const double* alpha) except -1 nogil:
+        cdef int status = HIDDEN_GROWTH
+        self.tolerance.reset(alpha)
+        self.runs = 0
+        while status == HIDDEN_GROWTH:
+            self.runs += 1
+            self.prepare(y0, dy0, alpha)
+            status = self.march()
+        return status
+
+    cdef int march(self) except -1 nogil:
         cdef double wanted, remaining, floor, error, growth, trend, last_h = 0, last_error = 0
-        cdef double reviewed_at = self.t0
+        cdef double reviewed_at = self.t0, longest = 0
         cdef long long attempts = 0, troubles = 0
         cdef int level, outcome, status, refusals = 0, forced = 0
-        self.prepare(y0, dy0, alpha)
         wanted = self.begin_segment(self.span / 100)
         while True:
             self.poll()
             attempts += 1
             if attempts % REVIEW_EVERY == 0:
-                status = self.review(attempts, troubles, self.step.t - reviewed_at)
+                status = self.review(attempts, troubles, self.step.t - reviewed_at, longest)
                 if status != RUNNING:
                     return status
-                reviewed_at, troubles = self.step.t, 0
+                reviewed_at, troubles, longest = self.step.t, 0, 0
             remaining = (self.stop - self.step.t) - self.step.t_low
             floor = max(self.floor, FINEST_TIME * fabs(self.step.t))
             wanted = max(wanted, floor)
@@ -146,6 +161,8 @@ cdef class Collocation(Stepper):
                 continue
             if error > 1 and not forced:
                 self.rejected += 1
+                if error < INFINITY:
+                    self.measure_noise()
                 refusals += 1
                 troubles += refusals > 1 or error > 100
                 wanted = self.step.h * self.shrinkage(error, refusals, last_h == 0)
@@ -157,7 +174,7 @@ cdef class Collocation(Stepper):
             if last_h:
                 trend = self.step.h / last_h * pow(last_error / error, 1.0 / LANES)
                 growth *= min(max(trend, 0.3), 2)
-            last_h, last_error = self.step.h, error
+            last_h, last_error, longest = self.step.h, error, max(longest, self.step.h)
             growth = min(max(growth, 0.2), 1 if refusals else MOST_GROWTH)
             wanted = self.step.h * self.affordable(2 if forced else growth)
             refusals = 0
@@ -174,7 +191,6 @@ cdef class Collocation(Stepper):
         self.begin(y0)
         self.alpha, self.next_breakpoint, self.left_domain = alpha, 0, False
         self.step.t, self.step.t_low = self.t0, 0
-        self.records, self.record_slope, self.record_step = 0, 0, 0
         self.n_groups = group_orders(alpha, n, self.groups, self.orders)
         for i in range(self.n_groups):
             matrix = self.matrices + i * LANES * LANES
@@ -188,6 +204,7 @@ cdef class Collocation(Stepper):
             self.y[i], self.slope[i] = y0[i], 0
             self.anchors[i] = y0[i] if alpha[i] < 1 else dy0[i] if alpha[i] > 1 else 0
             self.stages.matrices[i] = self.matrices + self.groups[i] * LANES * LANES
+        self.tolerance.start(y0)
         self.memory.start(self.groups, self.memory_orders, self.n_groups)
         self.stages.start(self.n_groups == 1)
         if self.pieces is not None:
@@ -204,6 +221,7 @@ cdef class Collocation(Stepper):
         cdef double jump, allowed, origin = self.step.t
         # f is evaluated a little inside the segment, so that it is on the right side of a jump.
         self.origin, self.earliest = origin, min(origin + margin(origin), self.t_end)
+        self.records, self.record_slope, self.record_step = 0, 0, 0
         self.stop = self.t_end
         while self.next_breakpoint < self.breakpoints.shape[0]:
             if self.breakpoints[self.next_breakpoint] > self.earliest:
@@ -217,10 +235,10 @@ cdef class Collocation(Stepper):
         self.rhs.evaluate(origin if origin == self.t0 else self.earliest)
         for i in range(self.n):
             jump, self.slope[i] = fabs(self.rhs.f[i] - self.slope[i]), self.rhs.f[i]
-            allowed = 3 * (self.atol[i] + self.rtol[i] * fabs(self.y[i]))
+            allowed = 3 * self.tolerance.allowed(i, fabs(self.y[i]), 0)
             if self.alpha[i] != 1 and self.alpha[i] != 2 and jump > 0 and isfinite(jump):
                 # x^a is nearly a polynomial if a is nearly an integer.
-                jump *= min(1, fabs(self.alpha[i] - 1) * (0.3 if self.alpha[i] < 1 else 0.01))
+                jump *= min(1, fabs(self.alpha[i] - 1) * (0.3 if self.alpha[i] < 1 else 0.1))
                 longest = min(longest, pow(allowed / jump, 1 / self.alpha[i]))
         return longest
 
@@ -255,24 +273,29 @@ cdef class Collocation(Stepper):
         cdef Py_ssize_t i, j, n = self.n
         cdef double* rises = self.stages.changes
         cdef const double* values = self.rhs.ys
-        cdef double size, miss, reach, error = 0, jump_error = 0, ratio
+        cdef const double* top
+        cdef double size, miss, reach, stiffness, error = 0, jump_error = 0, ratio
         for i in range(n):
-            size, miss = fabs(self.y[i]), -self.slope[i]
+            size = fabs(self.y[i])
+            miss = -self.slope[i] if isfinite(self.slope[i]) else -self.rhs.fs[i * LANES]
             for j in range(LANES):
                 rises[i * LANES + j] = values[i * LANES + j] - self.y[i]
                 size = max(size, fabs(values[i * LANES + j]))
                 miss += AT_START[j] * self.rhs.fs[i * LANES + j]
-            self.scales[i] = self.atol[i] + self.rtol[i] * size
             reach = self.stages.factors[i]
+            stiffness = reach * self.stages.row_sums[i] if self.stages.used_newton else 0
+            self.scales[i] = self.tolerance.allowed(i, size, reach / (1 + stiffness))
             if self.alpha[i] > 1:  # an error in y' grows for as long as y takes to change
-                ratio = self.scales[i] / (self.rtol[i] * fabs(rises[i * LANES + LANES - 1]))
+                ratio = self.scales[i] / (self.tolerance.rtol[i] * fabs(rises[(i + 1) * LANES - 1]))
+                ratio = min(ratio, pow(stiffness, -1 / self.alpha[i]))
                 reach *= pow(max(1, min(ratio, self.span / self.step.h)), self.alpha[i] - 1)
-            self.jumps[i] = JUMP_SHARE * reach * miss if isfinite(miss) else 0
+            self.jumps[i] = JUMP_SHARE * reach * miss
             jump_error = max(jump_error, fabs(self.jumps[i]) / self.scales[i])
         self.simd.product(self.piece, rises, LANES, TO_PIECE, n, LANES)
         self.worst_order = 1
         for i in range(n):
-            ratio = fabs(self.piece[i * LANES + LANES - 1]) / self.scales[i]
+            top = self.piece + (i + 1) * LANES - 2
+            ratio = max(fabs(top[1]), NEXT_TO_TOP * fabs(top[0])) / self.scales[i]
             if not ratio <= error:
                 error, self.worst_order = ratio if isfinite(ratio) else INFINITY, self.alpha[i]
         if self.stages.used_newton and jump_error > error:  # a stiff state damps an error in f
@@ -283,6 +306,12 @@ cdef class Collocation(Stepper):
             for j in range(n * LANES):
                 jump_error = max(jump_error, fabs(rises[j]) / self.scales[j // LANES])
         return max(error, jump_error)
+
+    cdef int measure_noise(self) except -1 nogil:
+        cdef double t = max(self.step.t, self.earliest)
+        if t + margin(t) < self.latest:
+            self.tolerance.measure_noise(t, self.y)
+        return 0
 
     cdef double shrinkage(self, double error, int refusals, bint first) noexcept nogil:
         if error == INFINITY:
@@ -318,6 +347,14 @@ cdef class Collocation(Stepper):
             carry = (self.step.t - (end - carry)) + (self.step.h - carry) + self.step.t_low
             end, end_low = end + carry, carry - ((end + carry) - end)
         self.steps += 1
+        for i in range(self.n):
+            self.next_y[i] = self.rhs.ys[i * LANES + LANES - 1]
+        if isnan(self.unstable_at) and self.tolerance.hides_growth(
+            min(end, self.latest), self.step.h, self.next_y
+        ):
+            if self.runs < MOST_RUNS and self.tolerance.tighten():
+                return HIDDEN_GROWTH
+            self.unstable_at = self.step.t
         carry = self.events.scan(&self.step, self.rhs.ys) if self.events is not None else 2
         if carry <= 1:
             self.record(min(time_at(&self.step, carry), self.stop))
@@ -329,13 +366,15 @@ cdef class Collocation(Stepper):
         self.memory.absorb(self.rhs.fs)
         self.step.t, self.step.t_low = end, end_low
         for i in range(self.n):
-            self.y[i] = self.rhs.ys[i * LANES + LANES - 1]
+            self.y[i] = self.next_y[i]
             self.slope[i] = self.rhs.fs[i * LANES + LANES - 1]
             size, steepest = max(size, fabs(self.y[i])), max(steepest, fabs(self.slope[i]))
+        if self.tolerance.noisy and self.steps % 4 == 0:
+            self.measure_noise()
         # Near a blow-up f sets one record after another, on ever shorter steps.
         if self.step.h > 1e-4 * (end - self.origin):
             self.records, self.record_slope, self.record_step = 0, steepest, self.step.h
-        elif steepest > 1.3 * self.record_slope and self.step.h < self.record_step:
+        elif steepest > 1.3 * self.record_slope and self.step.h < self.record_step / 2:
             self.records, self.record_slope, self.record_step = (
                 self.records + 1, steepest, self.step.h
             )
@@ -370,10 +409,14 @@ cdef class Collocation(Stepper):
     cdef inline double position(self, double t) noexcept nogil:
         return min(max(((t - self.step.t) - self.step.t_low) / self.step.h, 0), 1)
 
-    cdef int review(self, long long attempts, long long troubles, double progress) noexcept nogil:
+    cdef int review(
+        self, long long attempts, long long troubles, double progress, double longest
+    ) noexcept nogil:
         """Give up on a run that will not arrive at its present pace."""
         cdef double needed = REVIEW_EVERY * (self.t_end - self.step.t) / progress
-        if troubles > REVIEW_EVERY // 20 and needed > MOST_TROUBLED_ATTEMPTS:
+        # Between real jumps the steps recover. On a switch that flips back and forth they do not.
+        cdef bint chatters = self.t_end - self.step.t > MOST_CHATTER * longest
+        if troubles > REVIEW_EVERY // 20 and (chatters or needed > MOST_TROUBLED_ATTEMPTS):
             return self.diagnosis()
         if self.stages.too_large and self.stages.rent > 0 and needed > MOST_TROUBLED_ATTEMPTS:
             return TOO_STIFF

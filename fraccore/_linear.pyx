@@ -1,171 +1,147 @@
-"""The linear systems of Newton's method on a step's nodes, solved by LAPACK."""
+"""The linear systems of Newton's method on a step's nodes."""
 
 from cpython.exc cimport PyErr_CheckSignals
-from libc.string cimport memcmp, memcpy, memset
-from scipy.linalg.cython_lapack cimport dgeev, dgetrf, dgetrs, zgbtrf, zgbtrs, zgesv, zgetrf, zgetrs
+from libc.math cimport fabs, isfinite
+from libc.string cimport memcpy, memset
 
 from ._arena cimport Arena
-from ._simd cimport LANES, Row
-from ._stages cimport Linear
+from ._simd cimport LANES, Kernels, chosen_kernels
 
 cdef enum:
-    SLOW_TO_FACTOR = 500  # states, from which on Ctrl-C is checked between factorizations
+    BLOCK = LANES * LANES
+    SLOW_TO_FACTOR = 100  # states, from which on Ctrl-C is checked during a factorization
 
 
 cdef int check_signals() except -1 with gil:
     return PyErr_CheckSignals()
 
 
-cdef class CoupledSystem(Linear):
-    """Any orders: one real system of LANES * states unknowns."""
+cdef class Linear:
+    """Solves (I - factors matrices J) x = b for x shaped (states, LANES)."""
 
-    cdef Arena arena
-    cdef int n, size
-    cdef double* lu
-    cdef int* pivots
-
-    def __init__(self, int n):
-        self.n, self.size, self.arena = n, n * LANES, Arena()
-        self.lu = self.arena.doubles(<Py_ssize_t>self.size * self.size)
-        self.pivots = <int*>self.arena.take(self.size, sizeof(int))
-
-    cdef int factor(self, Row jacobian, Row* matrices, Row factors) except -1 nogil:
-        cdef Py_ssize_t i, j, column, n = self.n
-        cdef double* entries
-        cdef double coupling
-        cdef int info
-        for column in range(self.size):
-            entries = self.lu + column * self.size
-            for i in range(n):
-                coupling = -factors[i] * jacobian[i * n + column // LANES]
-                for j in range(LANES):
-                    entries[i * LANES + j] = coupling * matrices[i][column % LANES * LANES + j]
-            entries[column] += 1
-        dgetrf(&self.size, &self.size, self.lu, &self.size, self.pivots, &info)
-        return info != 0
+    cdef int factor(self, Row jacobian, Row* matrices, Row factors, Row sizes) except -1 nogil:
+        """Return 1 if the matrix is singular. `sizes` are the states' typical sizes."""
+        return 1
 
     cdef void solve(self, double* values) noexcept nogil:
-        cdef int one = 1, info
-        dgetrs("N", &self.size, &one, self.lu, &self.size, self.pivots, values, &self.size, &info)
+        pass
 
 
-cdef class DiagonalSystem(Linear):
-    """One order: in the local matrix's eigenbasis, one complex system per conjugate pair.
+cdef class BlockSystem(Linear):
+    """Any orders: x L U = b in blocks of one state's nodes, within the Jacobian's profile.
 
-    A Jacobian with a narrow band is factored as one.
+    Rows are exchanged inside a block only. So the states' units do not matter, and rounding errors
+    of large states never reach one that is tiny or zero. Poor factors just shorten the step.
     """
 
     cdef Arena arena
-    cdef int n, count, below, above, leading
-    cdef bint banded
-    cdef double[LANES * LANES] matrix
-    cdef double complex[LANES] eigenvalues
-    cdef double complex[LANES][LANES] forward  # nodes -> eigenbasis
-    cdef double complex[LANES][LANES] backward
-    cdef double complex* lu
-    cdef double complex* unknowns
-    cdef int* pivots
+    cdef const Kernels* simd
+    cdef Py_ssize_t n
+    cdef double* panels  # per state, its column of blocks: U, the inverse of L's diagonal, L
+    cdef double* scratch
+    cdef Py_ssize_t* first  # per panel, the range of blocks that are not zero
+    cdef Py_ssize_t* stop
 
-    def __init__(self, int n):
-        self.n, self.arena = n, Arena()
-        self.lu = <double complex*>self.arena.doubles(2 * LANES * <Py_ssize_t>n * n)
-        self.unknowns = <double complex*>self.arena.doubles(2 * LANES * n)
-        self.pivots = <int*>self.arena.take(LANES * n, sizeof(int))
+    def __init__(self, Py_ssize_t n):
+        self.n, self.simd, self.arena = n, chosen_kernels(), Arena()
+        self.panels = self.arena.doubles((n + 1) * n * BLOCK)
+        self.scratch = self.panels + n * n * BLOCK
+        self.first = <Py_ssize_t*>self.arena.take(2 * n, sizeof(Py_ssize_t))
+        self.stop = self.first + n
 
-    cdef int diagonalise(self, Row matrix) noexcept nogil:
-        cdef double[LANES * LANES] copy, vectors, work
-        cdef double[LANES] real, imaginary
-        cdef double complex[LANES][LANES] basis, inverse  # column-major
-        cdef int[LANES] pivots
-        cdef int size = LANES, work_size = LANES * LANES, info, e, j, first
-        memcpy(copy, matrix, sizeof(copy))
-        dgeev("N", "V", &size, copy, &size, real, imaginary, vectors, &size, vectors, &size, work,
-              &work_size, &info)
-        if info:
-            return info
-        self.count = 0
-        for e in range(LANES):
-            first = e - 1 if imaginary[e] < 0 else e  # a pair shares two real columns
-            for j in range(LANES):
-                basis[e][j], inverse[e][j] = vectors[first * LANES + j], <double>(e == j)
-                if imaginary[e]:
-                    basis[e][j] += (1j if e == first else -1j) * vectors[(first + 1) * LANES + j]
-            if e == first:
-                self.eigenvalues[self.count] = real[e] + 1j * imaginary[e]
-                for j in range(LANES):
-                    self.backward[self.count][j] = (2.0 if imaginary[e] else 1.0) * basis[e][j]
-                self.count += 1
-        zgesv(&size, &size, &basis[0][0], &size, pivots, &inverse[0][0], &size, &info)
-        first = 0
-        for e in range(LANES):
-            if imaginary[e] >= 0:
-                for j in range(LANES):
-                    self.forward[first][j] = inverse[j][e]
-                first += 1
-        memcpy(self.matrix, matrix, sizeof(copy))
-        return info
+    cdef inline double* block(self, Py_ssize_t row, Py_ssize_t panel) noexcept nogil:
+        return self.panels + (panel * self.n + row) * BLOCK
 
-    cdef void measure_band(self, Row jacobian) noexcept nogil:
-        cdef int i, j, n = self.n
-        self.below = self.above = 0
-        for i in range(n):
-            for j in range(n):
-                if jacobian[i * n + j] != 0:
-                    self.below, self.above = max(self.below, i - j), max(self.above, j - i)
-        self.banded = 4 * (2 * self.below + self.above + 1) < n
-        self.leading = 2 * self.below + self.above + 1 if self.banded else n
-
-    cdef int factor(self, Row jacobian, Row* matrices, Row factors) except -1 nogil:
-        cdef int e, i, j, n = self.n, info = 0
-        cdef double complex scale
-        cdef double complex* lu
-        cdef double complex* column
-        if memcmp(self.matrix, matrices[0], sizeof(self.matrix)) and self.diagonalise(matrices[0]):
-            return 1
-        self.measure_band(jacobian)
-        for e in range(self.count):
-            lu = self.lu + <Py_ssize_t>e * n * self.leading
-            scale = -factors[0] * self.eigenvalues[e]
-            memset(lu, 0, n * self.leading * sizeof(double complex))
-            for j in range(n):
-                column = lu + j * self.leading + (self.below + self.above - j if self.banded else 0)
-                for i in range(max(0, j - self.above), min(n, j + self.below + 1)):
-                    column[i] = scale * jacobian[i * n + j]
-                column[j] = column[j] + 1
-            if self.banded:
-                zgbtrf(&n, &n, &self.below, &self.above, lu, &self.leading,
-                       self.pivots + e * n, &info)
-            else:
-                zgetrf(&n, &n, lu, &n, self.pivots + e * n, &info)
-            if info:
+    cdef int factor(self, Row jacobian, Row* matrices, Row factors, Row sizes) except -1 nogil:
+        cdef Py_ssize_t i, k
+        for i in range(self.n):
+            self.fill_panel(i, jacobian + i * self.n, matrices[i], factors[i])
+            for k in range(self.first[i], i):
+                self.simd.product(
+                    self.scratch, self.block(k, k), LANES, self.block(k, i), LANES, LANES
+                )
+                memcpy(self.block(k, i), self.scratch, BLOCK * sizeof(double))
+                self.subtract_product(
+                    self.block(k + 1, i), self.block(k + 1, k), self.block(k, i),
+                    (self.stop[k] - k - 1) * LANES, LANES,
+                )
+            if not invert(self.block(i, i)):
                 return 1
-            if n >= SLOW_TO_FACTOR:
+            if self.n >= SLOW_TO_FACTOR and i % 16 == 0:
                 check_signals()
         return 0
 
+    cdef void fill_panel(self, Py_ssize_t i, Row slopes, Row matrix, double factor) noexcept nogil:
+        cdef Py_ssize_t j, at, first = i, stop = i + 1
+        cdef double* block
+        cdef double coupling
+        for j in range(self.n):
+            if slopes[j] != 0:
+                first, stop = min(first, j), max(stop, j + 1)
+        for j in range(first, i):
+            stop = max(stop, self.stop[j])
+        self.first[i], self.stop[i] = first, stop
+        for j in range(first, stop):
+            block, coupling = self.block(j, i), -factor * slopes[j]
+            for at in range(BLOCK):
+                block[at] = coupling * matrix[at]
+        block = self.block(i, i)
+        for j in range(LANES):
+            block[j * (LANES + 1)] += 1
+
+    cdef inline void subtract_product(
+        self, double* out, Row left, Row table, Py_ssize_t rows, Py_ssize_t inner
+    ) noexcept nogil:
+        cdef Py_ssize_t at
+        cdef double* product = self.scratch
+        if rows and inner:
+            self.simd.product(product, left, inner, table, rows, inner)
+            for at in range(rows * LANES):
+                out[at] -= product[at]
+
     cdef void solve(self, double* values) noexcept nogil:
-        cdef int e, i, j, n = self.n, one = 1, info
-        cdef double real, imaginary
-        cdef double complex* u
-        cdef double complex* lu
-        for e in range(self.count):
-            u, lu = self.unknowns + e * n, self.lu + <Py_ssize_t>e * n * self.leading
-            for i in range(n):
-                real = imaginary = 0
-                for j in range(LANES):
-                    real += self.forward[e][j].real * values[i * LANES + j]
-                    imaginary += self.forward[e][j].imag * values[i * LANES + j]
-                u[i].real, u[i].imag = real, imaginary
-            if self.banded:
-                zgbtrs("N", &n, &self.below, &self.above, &one, lu, &self.leading,
-                       self.pivots + e * n, u, &n, &info)
-            else:
-                zgetrs("N", &n, &one, lu, &n, self.pivots + e * n, u, &n, &info)
-        memset(values, 0, n * LANES * sizeof(double))
-        for e in range(self.count):
-            for i in range(n):
-                real, imaginary = self.unknowns[e * n + i].real, self.unknowns[e * n + i].imag
-                for j in range(LANES):
-                    values[i * LANES + j] += (
-                        self.backward[e][j].real * real - self.backward[e][j].imag * imaginary
-                    )
+        cdef Py_ssize_t i, first
+        cdef double* x
+        for i in range(self.n):
+            first = self.first[i]
+            self.subtract_product(
+                values + i * LANES, values + first * LANES, self.block(first, i), 1,
+                (i - first) * LANES,
+            )
+        for i in range(self.n - 1, -1, -1):
+            x = values + i * LANES
+            self.subtract_product(
+                x, x + LANES, self.block(i + 1, i), 1, (self.stop[i] - i - 1) * LANES
+            )
+            self.simd.product(self.scratch, x, LANES, self.block(i, i), 1, LANES)
+            memcpy(x, self.scratch, LANES * sizeof(double))
+
+
+cdef bint invert(double* block) noexcept nogil:
+    """Gauss-Jordan with row exchanges. False if the block is singular."""
+    cdef double[LANES][2 * LANES] rows
+    cdef double[2 * LANES] pivot_row
+    cdef double scale
+    cdef int i, j, k, best
+    memset(rows, 0, sizeof(rows))
+    for i in range(LANES):
+        memcpy(rows[i], block + i * LANES, LANES * sizeof(double))
+        rows[i][LANES + i] = 1
+    for k in range(LANES):
+        best = k
+        for i in range(k + 1, LANES):
+            if fabs(rows[i][k]) > fabs(rows[best][k]):
+                best = i
+        scale = 1 / rows[best][k]
+        if scale == 0 or not isfinite(scale):
+            return False
+        for j in range(2 * LANES):
+            pivot_row[j], rows[best][j] = scale * rows[best][j], rows[k][j]
+        for i in range(LANES):
+            scale = rows[i][k]
+            for j in range(2 * LANES):
+                rows[i][j] -= scale * pivot_row[j]
+        memcpy(rows[k], pivot_row, sizeof(pivot_row))
+    for i in range(LANES):
+        memcpy(block + i * LANES, &rows[i][LANES], LANES * sizeof(double))
+    return True

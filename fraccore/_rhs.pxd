@@ -5,7 +5,6 @@ cdef class Rhs:
     cdef Arena arena
     cdef readonly Py_ssize_t n_states, n_outputs
     cdef readonly long long evaluations, jacobians
-    cdef bint user_jacobian
     cdef double cost  # of evaluate_lanes, roughly in nanoseconds
     # Callers write the states into y or ys and read the result from f or fs. Both calls leave
     # their input as it was.

@@ -157,7 +157,6 @@ cdef class PythonRhs(ExternalRhs):
         self.allocate(n_states, n_outputs)
         self.function, self.args, self.jac = function, args, jac
         self.vectorized, self.label = vectorized, label
-        self.user_jacobian = jac is not None
         self.cost = LANES * (2000 + 10 * n_states)
 
     cdef int evaluate(self, double t) except -1 nogil:
@@ -203,7 +202,6 @@ cdef class NativeRhs(ExternalRhs):
         self.capsule, self.jac, self.args = capsule, jac, ()
         self.function = <NativeFunction>PyCapsule_GetPointer(capsule, PyCapsule_GetName(capsule))
         self.data = PyCapsule_GetContext(capsule)
-        self.user_jacobian = jac is not None
         self.cost = LANES * (10 + 3 * n_states)
 
     cdef int evaluate(self, double t) except -1 nogil:

@@ -1,4 +1,5 @@
 from ._arena cimport Arena
+from ._linear cimport Linear
 from ._rhs cimport Rhs
 from ._simd cimport Kernels, Row
 
@@ -6,11 +7,6 @@ cdef enum Outcome:
     CONVERGED
     DIVERGED
     LEFT_DOMAIN  # f was not finite
-
-
-cdef class Linear:
-    cdef int factor(self, Row jacobian, Row* matrices, Row factors) except -1 nogil
-    cdef void solve(self, double* values) noexcept nogil
 
 
 cdef class Stages:
@@ -25,13 +21,15 @@ cdef class Stages:
     cdef Row* matrices
     cdef const double* rtol
     cdef const double* atol
+    cdef const double* peaks
     cdef double* floors
     cdef double* shares
     cdef double* changes
     cdef double* jacobian
     cdef double* row_sums
-    cdef double factored_step, rent, iteration_cost, newton_cost
-    cdef bint one_order, linear_is_for_one_order, too_large
+    cdef double* nudges
+    cdef double factored_step, rent, iteration_cost, newton_cost, price
+    cdef bint diagonal, linear_is_diagonal, too_large
     cdef bint stiff, has_jacobian, jacobian_is_fresh, used_newton
     cdef int iterations
     cdef double contraction  # of the last fixed-point iteration, per pass
@@ -42,5 +40,6 @@ cdef class Stages:
     cdef void pay_rent(self, bint held_back) noexcept nogil
     cdef int iterate(self, Row times, Row slope) except -1 nogil
     cdef int newton(self, double h, Row times, Row y) except -1 nogil
+    cdef bint jacobian_holds(self, double t) except -1 nogil
     cdef int update_jacobian(self, double t, Row y) except -1 nogil
     cdef int load_linear(self) except -1 with gil

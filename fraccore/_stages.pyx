@@ -6,8 +6,10 @@ not timings, so that results never depend on the load of the machine.
 """
 
 from libc.float cimport DBL_EPSILON
-from libc.math cimport fabs, isfinite, isnan, pow
+from libc.math cimport copysign, fabs, isfinite, isnan, pow
 from libc.string cimport memcpy
+
+from ._linear import BlockSystem
 
 from ._simd cimport LANES, chosen_kernels
 
@@ -15,6 +17,7 @@ cdef enum:
     MOST_PASSES = 40
     MOST_NEWTON_PASSES = 12
     QUICK_NEWTON_PASSES = 3  # if more are needed, the Jacobian is out of date
+    MOST_BLOCK_STATES = 16  # of one order; for more, LAPACK on a diagonal form is faster
     # Dense factors of these sizes take about a second.
     STIFF_LIMIT = 2000
     STIFF_LIMIT_MIXED = 400
@@ -25,42 +28,33 @@ MOST_STIFF_STATES_MIXED = STIFF_LIMIT_MIXED
 cdef double ITERATION_SHARE = 1e-3  # of the tolerance; these errors add up from step to step
 cdef double ROUNDING = 4 * DBL_EPSILON
 cdef double STAGNATION = 30  # in iteration tolerances: rounding, once progress stops
-cdef double NEWTON_SETUP_COST = 30e3
+cdef double DIAGONAL_SETUP_COST = 30e3
+cdef double NUDGE = 1e-8
 cdef double MILD = 0.3  # h^a |J| below which fixed-point iteration is quick
-
-
-cdef class Linear:
-    """Solves (I - factors matrices J) x = b for x shaped (states, LANES)."""
-
-    cdef int factor(self, Row jacobian, Row* matrices, Row factors) except -1 nogil:
-        """Return 1 if the matrix is singular."""
-        return 1
-
-    cdef void solve(self, double* values) noexcept nogil:
-        pass
 
 
 cdef class Stages:
     def __init__(self, Rhs rhs not None):
         cdef Py_ssize_t n = rhs.n_states
         self.rhs, self.n, self.simd, self.arena = rhs, n, chosen_kernels(), Arena()
-        self.base = self.arena.doubles(2 * n * LANES + 4 * n)
+        self.base = self.arena.doubles(2 * n * LANES + 6 * n)
         self.changes, self.factors = self.base + n * LANES, self.base + 2 * n * LANES
         self.floors, self.shares = self.factors + n, self.factors + 2 * n
-        self.row_sums = self.factors + 3 * n
+        self.row_sums, self.nudges = self.factors + 3 * n, self.factors + 4 * n
         self.matrices = <Row*>self.arena.take(n, sizeof(Row))
 
     cdef void start(self, bint one_order) noexcept nogil:
         cdef Py_ssize_t i
         cdef double n = self.n
-        self.one_order = one_order
+        self.diagonal = one_order and self.n > MOST_BLOCK_STATES
         self.too_large = self.n > (STIFF_LIMIT if one_order else STIFF_LIMIT_MIXED)
         self.stiff = self.has_jacobian = False
         self.rent = self.factorizations = 0
         self.iteration_cost = self.rhs.cost + 10 * n
-        self.newton_cost = 4 * self.iteration_cost + 5000 + (
-            n * n * (30 + 0.4 * n) if one_order else n * n * (150 + 15 * n)
+        self.newton_cost = 4 * self.iteration_cost + (
+            5000 + n * n * (30 + 0.4 * n) if self.diagonal else n * (500 + n * (100 + 12 * n))
         )
+        self.price = 4 * self.newton_cost + self.diagonal * DIAGONAL_SETUP_COST
         for i in range(self.n):
             self.shares[i] = max(ITERATION_SHARE * self.rtol[i], ROUNDING)
 
@@ -71,6 +65,7 @@ cdef class Stages:
         cdef bint mild = self.has_jacobian or not self.stiff
         for i in range(self.n):
             self.floors[i] = ITERATION_SHARE * self.atol[i] + self.shares[i] * fabs(y[i])
+            self.floors[i] += DBL_EPSILON * min(fabs(self.base[i * LANES]), self.peaks[i])
             if self.has_jacobian and self.factors[i] * self.row_sums[i] > MILD:
                 mild = False
         self.used_newton = not mild
@@ -93,7 +88,7 @@ cdef class Stages:
         """Count the last fixed-point solve. `held_back`: it failed, or it limits the step."""
         cdef double cost = self.iterations * self.iteration_cost
         self.rent += cost + 200 * self.n if held_back else max(0, cost - self.newton_cost)
-        if self.rent > NEWTON_SETUP_COST + 4 * self.newton_cost and not self.too_large:
+        if self.rent > self.price and not self.too_large:
             self.stiff = True
 
     cdef int iterate(self, Row times, Row slope) except -1 nogil:
@@ -132,12 +127,12 @@ cdef class Stages:
         cdef double* values = self.rhs.ys
         cdef double* slopes = self.rhs.fs
         cdef double* changes = self.changes
-        cdef double change, residual, first = 0, previous = 0, ratio
+        cdef double change, residual, previous = 0, ratio
         self.iterations = 0
         if h != self.factored_step:
             self.factorizations += 1
             self.factored_step = 0
-            if self.linear.factor(self.jacobian, self.matrices, self.factors):
+            if self.linear.factor(self.jacobian, self.matrices, self.factors, self.floors):
                 return DIVERGED
             self.factored_step = h
         for at in range(size):
@@ -164,9 +159,7 @@ cdef class Stages:
                 change = max(
                     change, fabs(changes[at]) / (self.floors[i] + self.shares[i] * fabs(values[at]))
                 )
-            # A small change alone proves nothing: a user's wrong Jacobian gives one too.
             if self.iterations == 1:
-                first = change
                 if residual <= 1:
                     break
             else:
@@ -174,20 +167,51 @@ cdef class Stages:
                 if change * max(ratio, 1e-3) <= 1 - ratio:
                     break
                 if ratio > 0.9 or self.iterations == MOST_NEWTON_PASSES:
-                    if change <= STAGNATION and (first > 10 * change or not self.rhs.user_jacobian):
+                    if change <= STAGNATION:
                         break
                     if ratio > 2 or self.iterations > 2:
                         return DIVERGED
             previous = change
+        if residual > STAGNATION and not self.jacobian_holds(times[LANES - 1]):
+            return DIVERGED
         # f + J change matches the new values without amplifying their error as f(Y) would.
         self.simd.product(self.base, self.jacobian, self.n, changes, self.n, self.n)
         for at in range(size):
             slopes[at] += self.base[at]
         return CONVERGED
 
+    cdef bint jacobian_holds(self, double t) except -1 nogil:
+        """Whether f is as steep at the step's end as the Jacobian says, in its stiff rows.
+
+        One that is too steep, from inside a sharp switch or from a user, makes every change small.
+        """
+        cdef Py_ssize_t i, j, n = self.n
+        cdef double term, expected, total, shortfall
+        cdef double* y = self.rhs.y
+        cdef double* nudges = self.nudges
+        cdef double* before = self.nudges + n
+        for i in range(n):
+            y[i] = self.rhs.ys[i * LANES + LANES - 1]
+        self.rhs.evaluate(t)
+        memcpy(before, self.rhs.f, n * sizeof(double))
+        for i in range(n):  # uneven, so that neither sums nor differences cancel
+            nudges[i] = (NUDGE * fabs(y[i]) + ITERATION_SHARE * self.atol[i]) / (1 + 3 * i % 7)
+            y[i] += nudges[i]
+        self.rhs.evaluate(t)
+        for i in range(n):
+            if self.factors[i] * fabs(self.jacobian[i * n + i]) > 1:
+                expected = total = 0
+                for j in range(n):
+                    term = self.jacobian[i * n + j] * nudges[j]
+                    expected, total = expected + term, total + fabs(term)
+                shortfall = copysign(1, expected) * (expected - (self.rhs.f[i] - before[i]))
+                if shortfall > 0.6 * fabs(expected) + 0.02 * total + ROUNDING * fabs(before[i]):
+                    return False
+        return True
+
     cdef int update_jacobian(self, double t, Row y) except -1 nogil:
         cdef Py_ssize_t i, j, n = self.n
-        if self.linear is None or self.linear_is_for_one_order != self.one_order:
+        if self.linear is None or self.linear_is_diagonal != self.diagonal:
             self.load_linear()
         memcpy(self.rhs.y, y, n * sizeof(double))
         for i in range(n):
@@ -204,11 +228,13 @@ cdef class Stages:
         return 0
 
     cdef int load_linear(self) except -1 with gil:
-        """Only now, because importing SciPy's LAPACK takes longer than most runs."""
-        from ._linear import CoupledSystem, DiagonalSystem
+        if self.diagonal:  # only now, because importing SciPy's LAPACK takes longer than most runs
+            from ._lapack import DiagonalSystem
 
-        self.linear = (DiagonalSystem if self.one_order else CoupledSystem)(self.n)
-        self.linear_is_for_one_order = self.one_order
+            self.linear = DiagonalSystem(self.n)
+        else:
+            self.linear = BlockSystem(self.n)
+        self.linear_is_diagonal = self.diagonal
         if self.jacobian == NULL:
             self.jacobian = self.arena.doubles(self.n * self.n)
         return 0

@@ -13,6 +13,9 @@ from ..errors import SolverError
 
 _COMMANDS = {
     "solve": "solve a scenario at one or several orders",
+    "analyze": "equilibria, stability, reproduction number and invariants of a scenario",
+    "fit": "estimate parameters and orders from a data file",
+    "reproduce": "compute the five papers' figures and check their numbers",
     "list": "list the scenarios that ship",
 }
 _INTERRUPTED, _BROKEN_PIPE = 130, 141  # as a shell reports the signals
@@ -35,6 +38,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
+            warnings.simplefilter("ignore", DeprecationWarning)  # of libraries, for developers
             module.run(options)
         sys.stdout.flush()
     except BrokenPipeError:

@@ -36,7 +36,14 @@ def explanation(method: str, status: int, t: float, unstable_at: float) -> str |
     """What is wrong with a run that reached `t`, or None if nothing is."""
     if status == Status.BLOW_UP and method != "radau":
         return f"{_CAUSES[Status.BLOW_UP].format(t=f'{t:.6g}')} {_USE_DEFAULT}, to locate it."
-    if not math.isnan(unstable_at):
+    if not math.isnan(unstable_at) and method == "radau":
+        if status == Status.FINISHED:
+            return (
+                f"from t = {unstable_at:.6g} on the result is not to be trusted: a state that should "
+                "be growing is too close to 0 for floating point, so its return may be mistimed or "
+                "missed. Shorten t_span, or add a small inflow such as imported cases."
+            )
+    elif not math.isnan(unstable_at):
         outcome = (
             "the result is not to be trusted" if status == Status.FINISHED else "it overflowed"
         )

@@ -19,7 +19,6 @@ from .solution import Solution, Stats
 # The first step is about rtol^(1/alpha) of the span, and must remain a floating-point number.
 SMALLEST_ORDER = 0.01
 SMALLEST_RTOL = 1e-13  # below, rounding errors decide the steps
-_SMALLEST_ATOL = 1e-290  # stands for 0, which would leave a state that is 0 without a scale
 _NO_BREAKPOINTS = np.empty(0)
 
 
@@ -35,10 +34,8 @@ class Radau(Method):
         if min(rtol) < SMALLEST_RTOL or max(rtol) >= 1:
             shown = reprlib.repr(options.rtol)
             raise ValueError(f"rtol must be at least {SMALLEST_RTOL:g} and below 1, not {shown}")
-        if least_atol < _SMALLEST_ATOL:
-            if least_atol < 0:
-                raise ValueError(f"atol must not be negative, but it is {least_atol:g}")
-            self.atol += _SMALLEST_ATOL
+        if least_atol < 0:
+            raise ValueError(f"atol must not be negative, but it is {least_atol:g}")
         self.breakpoints = _breakpoints(options.breakpoints)
         self.events = None if options.events is None else EventSet(options.events, problem)
         if options.vectorized not in (True, False):
