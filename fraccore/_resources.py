@@ -27,3 +27,10 @@ def check_memory(numbers: float, what: str, remedy: str) -> None:
             f"{what} would need {size / 1e9:.3g} GB of memory, and there are {limit / 1e9:.3g} GB. "
             f"{remedy}"
         )
+
+
+def usable_cores() -> int:
+    """The cores that this process is bound to, or fewer if OMP_NUM_THREADS says so."""
+    bound = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    asked = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
+    return min(bound or 1, int(asked)) if asked.isdecimal() and int(asked) else bound or 1

@@ -1,6 +1,7 @@
 from ._arena cimport Arena
 from ._rhs cimport Rhs
 
+# Saved ensembles hold these numbers, so new ones go at the end.
 cpdef enum Status:
     FINISHED
     NOT_FINITE
@@ -8,6 +9,7 @@ cpdef enum Status:
     STALLED
     TOO_STIFF
     TOO_MANY_STEPS
+    ERROR_CODE
 
 
 cdef class Stepper:

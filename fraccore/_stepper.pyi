@@ -11,6 +11,7 @@ class Status(IntEnum):
     STALLED = 3
     TOO_STIFF = 4
     TOO_MANY_STEPS = 5
+    ERROR_CODE = 6
 
 class Stepper:
     rhs: Rhs

@@ -48,7 +48,7 @@ cdef class Stepper:
     ):
         """Run once per row. An outcome is (status, time reached, time of instability or NaN).
 
-        A member that fails or is unstable becomes NaN. Times after a terminal event do too.
+        A member that fails or is unstable becomes NaN.
         """
         cdef Py_ssize_t member, i, k, kept, count = out.shape[0]
         if (out.shape[1], out.shape[2], outcomes.shape[1]) != (self.n, self.n_times, 3) or not (

@@ -17,7 +17,7 @@ cdef enum:
 cdef double SMALLEST_ATOL = 1e-290  # stands for 0, which would leave a state at 0 without a scale
 cdef double MEMORY_ROUNDING = 16 * DBL_EPSILON  # of the peak: y is y0 plus a sum over the past
 cdef double MOST_NOISE = 1e-9  # of the peak; more than that is a singularity, not rounding
-cdef double HIDDEN = 0.1  # rtol |y| / atol; the true error is well below this share of the tolerance
+cdef double HIDDEN = 0.1  # rtol |y| / atol; the true error stays below this share of the tolerance
 cdef double CHECK_AFTER = 0.2  # of the time for which states have been hidden
 cdef double JACOBIAN_ERROR = 1e-6
 cdef double WEAK = 0.1

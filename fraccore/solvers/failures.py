@@ -20,6 +20,7 @@ _CAUSES = {
         "noisy, or jump back and forth there: smooth a switch on the state with tanh, declare "
         "jumps in time as breakpoints, check jac, or loosen rtol and atol."
     ),
+    Status.ERROR_CODE: "rhs returned an error code after t = {t}.",
     Status.TOO_STIFF: (
         "the system is stiff from t = {t} on, and too large for the stiff path, which takes "
         f"{MOST_STIFF_STATES} states of one order or {MOST_STIFF_STATES_MIXED} of several. Use "
@@ -39,8 +40,8 @@ def explanation(method: str, status: int, t: float, unstable_at: float) -> str |
     if not math.isnan(unstable_at) and method == "radau":
         if status == Status.FINISHED:
             return (
-                f"from t = {unstable_at:.6g} on the result is not to be trusted: a state that should "
-                "be growing is too close to 0 for floating point, so its return may be mistimed or "
+                f"from t = {unstable_at:.6g} on the result is not to be trusted: a state that "
+                "should be growing is too close to 0 for floating point, so its return may be "
                 "missed. Shorten t_span, or add a small inflow such as imported cases."
             )
     elif not math.isnan(unstable_at):

@@ -30,7 +30,7 @@ class Problem(NamedTuple):
         rhs, n = self.rhs, len(self.names)
         if isinstance(rhs, Model):
             return TapeRhs(rhs._system.tape, rhs._values)
-        if _is_low_level(rhs):
+        if is_low_level(rhs):
             return NativeRhs(tuple.__getitem__(rhs, 0), n, jac)
         return PythonRhs(rhs, self.args, n, n, jac, vectorized)
 
@@ -48,7 +48,7 @@ def pose(
     return Problem(rhs, extra, names, t0, t_end, start, slopes, orders, times)
 
 
-def _is_low_level(rhs: Any) -> bool:
+def is_low_level(rhs: Any) -> bool:
     return "scipy" in sys.modules and isinstance(rhs, sys.modules["scipy"].LowLevelCallable)
 
 
@@ -58,7 +58,7 @@ def _extra_arguments(rhs: Any, args: Any) -> tuple[Any, ...]:
     if isinstance(rhs, Model):
         if args:
             raise ValueError("a Model takes no args; set its parameters with model.with_params()")
-    elif _is_low_level(rhs):
+    elif is_low_level(rhs):
         if args:
             raise ValueError("a LowLevelCallable takes no args; pass them as its user_data")
         if re.sub(r"const|\s", "", rhs.signature) != _NATIVE_SIGNATURE.replace(" ", ""):

@@ -135,7 +135,7 @@ def run(method: Method, progress: bool | float = False) -> Solution:
                 bar(stepper.reached)
         trouble = explanation(method.name, status, stepper.reached, stepper.unstable_at)
     except NativeFailure as failure:
-        status, trouble = Status.NOT_FINITE, str(failure)
+        status, trouble = Status.ERROR_CODE, str(failure)
     solution = method.solution(stepper, out)
     solution._method = method
     if trouble is not None:

@@ -1,0 +1,12 @@
+"""The sweep of sweep.py under MPI: ``mpiexec -n 4 python sweep_mpi.py``.
+
+Rank 0 hands out the chunks. A job that is killed resumes from the checkpoint folder.
+"""
+
+from mpi4py.futures import MPICommExecutor
+from sweep import draw, peaks
+
+if __name__ == "__main__":
+    with MPICommExecutor() as executor:
+        if executor is not None:  # rank 0
+            draw(peaks(executor, checkpoint="sweep-checkpoint"), "sweep-mpi.png")

@@ -1,0 +1,84 @@
+"""A folder of finished chunks, from which a killed sweep resumes."""
+
+import hashlib
+import json
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from .._archive import Archive, write_archive
+from .._arrays import Array
+from .._files import PathLike
+from ..equations.model import Model
+from .job import Job
+from .members import Members
+
+FORMAT = 1
+_MANIFEST = "sweep.npz"
+_CHUNK = re.compile(r"members-(\d+)-(\d+)\.npz")
+_SETTINGS = ("rtol", "atol", "breakpoints", "steps", "corrections")
+_HASHED_AT_ONCE = 4096  # members; part of the format
+
+
+class Checkpoint:
+    def __init__(self, folder: PathLike, job: Job, members: Members) -> None:
+        self._folder, self._job, self._count = Path(folder), job, len(members.y0)
+        self._facts = {"sweep": _fingerprint(job, members)}
+        self._folder.mkdir(parents=True, exist_ok=True)
+        manifest = self._folder / _MANIFEST
+        if manifest.exists():
+            with Archive(manifest, "checkpoint", FORMAT) as archive:
+                self._check(archive)
+        elif any(not name.startswith(".") for name in os.listdir(self._folder)):
+            raise ValueError(
+                f"the checkpoint folder {self._folder} holds other files; give a new or empty one"
+            )
+        else:
+            write_archive(manifest, "checkpoint", FORMAT, self._facts)
+
+    def stored(self) -> Iterator[tuple[slice, Array, Array]]:
+        for name in sorted(os.listdir(self._folder)):
+            if match := _CHUNK.fullmatch(name):
+                start, stop = map(int, match.groups())
+                with Archive(self._folder / name, "checkpoint", FORMAT) as archive:
+                    self._check(archive)
+                    archive.expect(start < stop <= self._count, "its name is not its members'")
+                    y = archive.numbers("y", stop - start, len(self._job.kept), self._job.n_times)
+                    yield slice(start, stop), y, archive.numbers("outcomes", stop - start, 3)
+
+    def store(self, span: slice, y: Array, outcomes: Array) -> None:
+        path = self._folder / f"members-{span.start:09d}-{span.stop:09d}.npz"
+        write_archive(path, "checkpoint", FORMAT, self._facts, y=y, outcomes=outcomes)
+
+    def _check(self, archive: Archive) -> None:
+        if archive.facts != self._facts:
+            raise ValueError(
+                f"the checkpoint folder {self._folder} belongs to another sweep: the equations, "
+                "members, times or solver options differ. Give a new folder."
+            )
+
+
+def _fingerprint(job: Job, members: Members) -> str:
+    """Of all that decides the result, and of nothing else: not the workers, nor the chunks."""
+    method, problem = job.method, job.method.problem
+    if not isinstance(problem.rhs, Model):
+        raise ValueError(
+            "checkpoint needs a Model: there is no telling whether a function has changed since "
+            "the folder was written"
+        )
+    system = problem.rhs._system
+    described = [
+        list(system.equation_texts.items()),
+        sorted(system.definition_texts.items()),
+        system.params,
+        [problem.t0, problem.t_end, np.asarray(problem.t_eval).tolist(), job.kept, method.name],
+        [np.asarray(getattr(method, name, None)).tolist() for name in _SETTINGS],
+    ]
+    digest = hashlib.sha256(json.dumps(described).encode())
+    for start in range(0, len(members.y0), _HASHED_AT_ONCE):
+        for array in members.rows(slice(start, start + _HASHED_AT_ONCE)):
+            digest.update(array.astype("<f8").tobytes())
+    return digest.hexdigest()

@@ -1,0 +1,124 @@
+"""The result of `solve_many`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._archive import Archive, write_archive
+from .._arrays import Array, real_array
+from .._files import PathLike
+from .._names import index_of, listing
+from .._stepper import Status
+from ..solvers.failures import explanation
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FORMAT = 1
+
+
+@dataclass(eq=False, repr=False)
+class Ensemble:
+    """Many runs at the same times.
+
+    Attributes
+    ----------
+    t : (times,) array
+    y : (members, states, times) array; ``runs["I"]`` is (members, times)
+    names : the states that were kept
+    y0, alpha : (members, all states) arrays
+    params : the parameters that were given, each (members,)
+    ok : (members,) booleans; the others are NaN, and `reasons` says why
+    """
+
+    t: Array
+    y: Array
+    names: tuple[str, ...]
+    y0: Array
+    alpha: Array
+    params: dict[str, Array]
+    method: str
+    _outcomes: Array  # per member: status, time reached, time of instability
+
+    @cached_property
+    def ok(self) -> Array:
+        return (self._outcomes[:, 0] == Status.FINISHED) & np.isnan(self._outcomes[:, 2])
+
+    @cached_property
+    def reasons(self) -> dict[int, str]:
+        """Why each failed member failed, by its index."""
+        return {member: self._reason(member) for member in np.flatnonzero(~self.ok).tolist()}
+
+    def __len__(self) -> int:
+        return len(self.y)
+
+    def __getitem__(self, state: str) -> Array:
+        if not isinstance(state, str):
+            raise TypeError(f"runs[...] takes a state's name; member {state!r} is in runs.y")
+        return self.y[:, index_of(state, self.names)]
+
+    def quantile(self, q: Any) -> Array:
+        """Over the members that succeeded: (states, times), or (len(q), states, times)."""
+        levels = real_array("q", q)
+        if not ((levels >= 0) & (levels <= 1)).all():
+            raise ValueError(f"q must be from 0 to 1, not {q!r}")
+        if not self.ok.any():
+            raise ValueError("every member failed, so there are no quantiles; see .reasons")
+        # State by state, so that only that much is copied.
+        rows = [np.quantile(self[name][self.ok], levels, axis=0) for name in self.names]
+        return np.stack(rows, axis=-2)
+
+    def plot(self, states: str | Sequence[str] | None = None, axes: Any = None) -> Figure:
+        """A fan per state: the median, and the middle 50% and 90% of the members."""
+        from ..plotting.fans import plot_fans
+
+        return plot_fans(self, states, axes)
+
+    def save(self, path: PathLike) -> None:
+        if not os.fspath(path).lower().endswith(".npz"):
+            raise ValueError(f"{os.fspath(path)}: the name of an ensemble's file ends in .npz")
+        write_archive(
+            path,
+            "ensemble",
+            FORMAT,
+            {"method": self.method},
+            t=self.t,
+            y=self.y,
+            names=np.array(self.names),
+            y0=self.y0,
+            alpha=self.alpha,
+            param_names=np.array(list(self.params), str),
+            params=np.reshape(list(self.params.values()), (len(self.params), len(self))),
+            outcomes=self._outcomes,
+        )
+
+    @classmethod
+    def load(cls, path: PathLike) -> Ensemble:
+        with Archive(path, "ensemble", FORMAT) as archive:
+            names, varied = archive.names("names"), archive.names("param_names")
+            t, y0 = archive.numbers("t", None), archive.numbers("y0", None, None)
+            return cls(
+                t,
+                archive.numbers("y", len(y0), len(names), len(t)),
+                names,
+                y0,
+                archive.numbers("alpha", *y0.shape),
+                dict(zip(varied, archive.numbers("params", len(varied), len(y0)), strict=True)),
+                archive.fact("method", str),
+                archive.numbers("outcomes", len(y0), 3),
+            )
+
+    def __repr__(self) -> str:
+        failed = f", {count} failed" if (count := len(self) - self.ok.sum()) else ""
+        kept = f"{listing(self.names)} at {len(self.t)} times"
+        return f"<Ensemble of {len(self)} runs{failed}: {kept}>"
+
+    def _reason(self, member: int) -> str:
+        status, reached, unstable_at = self._outcomes[member]
+        return str(explanation(self.method, int(status), reached, unstable_at))

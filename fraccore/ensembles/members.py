@@ -1,0 +1,108 @@
+"""The members of an ensemble: their parameters, initial values and orders."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._arrays import Array, by_state, labels_of, real_array
+from .._names import listing
+from ..equations.model import Model
+from ..solvers import arguments
+
+
+class Members(NamedTuple):
+    """The arrays are shaped (members, states), and take no memory along an axis they share."""
+
+    names: tuple[str, ...]
+    y0: Array
+    dy0: Array
+    alpha: Array
+    defaults: Array  # the model's parameter values
+    varied: dict[int, Array]  # by the parameter's position
+
+    def rows(self, span: slice) -> tuple[Array, ...]:
+        """(params, y0, dy0, alpha) of some members, as the steppers take them."""
+        y0, dy0, alpha = (np.array(a[span], order="C") for a in (self.y0, self.dy0, self.alpha))
+        params = np.tile(self.defaults, (len(y0), 1))
+        for position, values in self.varied.items():
+            params[:, position] = values[span]
+        return params, y0, np.where(alpha > 1, dy0, 0), alpha
+
+
+def gather(rhs: Any, y0: Any, alpha: Any, dy0: Any, params: Any) -> Members:
+    names = rhs.states if isinstance(rhs, Model) else _state_names(y0)
+    tables = {
+        "y0": _table("y0", y0, names),
+        "alpha": _table("alpha", alpha, names),
+        "dy0": _table("dy0", 0 if dy0 is None else dy0, names, default=0),
+    }
+    columns = _parameter_columns(rhs, params)
+    lengths = {name: len(values) for name, values in (tables | columns).items()}
+    if len(set(lengths.values()) - {1}) > 1 or 0 in lengths.values():
+        found = ", ".join(f"{name} has {count}" for name, count in lengths.items() if count != 1)
+        raise ValueError(f"the arguments must agree on one or more members, but {found}")
+    count = max(lengths.values())
+    for name, values in (tables | columns).items():
+        if not np.isfinite(values).all():
+            member = np.argwhere(~np.isfinite(values))[0, 0]
+            raise ValueError(f"{name} must be finite, and is not for member {member}")
+    full = {name: np.broadcast_to(values, (count, len(names))) for name, values in tables.items()}
+    for extreme in (full["alpha"].min(axis=0), highest := full["alpha"].max(axis=0)):
+        arguments.check_orders(extreme.tolist(), names)
+    if dy0 is None or labels_of(dy0):  # asks for the slopes that orders above 1 lack
+        given = None if dy0 is None else dict.fromkeys(dy0.keys(), 0)
+        arguments.initial_slopes(given, highest, names)
+    varied = {
+        rhs._parameter_index(name): np.broadcast_to(values, count)
+        for name, values in zip(params.keys() if columns else (), columns.values(), strict=True)
+    }
+    defaults = rhs._values if isinstance(rhs, Model) else np.empty(0)
+    return Members(names, full["y0"], full["dy0"], full["alpha"], defaults, varied)
+
+
+def _state_names(y0: Any) -> tuple[str, ...]:
+    if labels_of(y0) is not None:
+        return arguments.state_names(y0)
+    return arguments.state_names(np.empty(np.atleast_1d(real_array("y0", y0)).shape[-1]))
+
+
+def _table(argument: str, value: Any, names: Sequence[str], default: Any = None) -> Array:
+    """Shaped (1 or members, 1 or states). A mapping gives each state one value, or one each."""
+    if labels_of(value) is not None:
+        columns = [_column(argument, item) for item in by_state(argument, value, names, default)]
+        if len({len(column) for column in columns} - {1}) > 1:
+            raise ValueError(f"{argument} gives its states different numbers of members")
+        return np.column_stack(np.broadcast_arrays(*columns))
+    table = np.atleast_2d(real_array(argument, value))
+    if table.ndim > 2 or table.shape[1] not in (1, len(names)):
+        raise ValueError(
+            f"{argument} must broadcast against (members, {len(names)}) for the states "
+            f"{listing(names)}, but its shape is {np.shape(value)}. One value per member is a "
+            f"column: {argument}[:, None]."
+        )
+    return table
+
+
+def _column(argument: str, value: Any) -> Array:
+    column = np.atleast_1d(real_array(argument, value))
+    if column.ndim > 1:
+        raise ValueError(
+            f"{argument} must be one number or one per member, not shape {column.shape}; "
+            "flatten a grid with .ravel()"
+        )
+    return column
+
+
+def _parameter_columns(rhs: Any, params: Mapping[str, Any] | None) -> dict[str, Array]:
+    if params is None:
+        return {}
+    if not hasattr(params, "items"):
+        raise TypeError(f"params must be a mapping by name, not {type(params).__name__}")
+    if len(params) and not isinstance(rhs, Model):
+        raise ValueError(
+            "params needs a Model. With a function, make the parameter a state whose derivative "
+            "is 0, and vary its y0."
+        )
+    labelled = {f"the parameter {name}": values for name, values in params.items()}
+    return {label: _column(label, values) for label, values in labelled.items()}

@@ -1,0 +1,178 @@
+"""`solve_many`: checks the arguments, cuts the members into chunks, and collects the results."""
+
+import math
+from contextlib import ExitStack, closing
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Array, whole_number
+from .._files import PathLike
+from .._names import index_of, suggestion
+from .._progress import Progress
+from .._resources import check_memory, usable_cores
+from ..equations.model import Model
+from ..errors import warn_accuracy
+from ..solvers.arguments import time_span
+from ..solvers.method import Options
+from ..solvers.problem import is_low_level, pose
+from ..solvers.solve import set_up
+from . import dispatch
+from .checkpoint import Checkpoint
+from .ensemble import Ensemble
+from .job import Job
+from .members import Members, gather
+
+_DEFAULT_TIMES = 101
+_MOST_WORKERS = 4096
+_CHUNKS_PER_THREAD = 16  # so that the threads end together
+_CHUNKS_PER_EXECUTOR = 64
+_LARGEST_CHUNK = 1000  # members: about 0.1 s of work on a small model
+_NUMBERS_PER_CHUNK = 1_000_000
+
+
+def solve_many(
+    model: Any,
+    t_span: Any,
+    y0: Any,
+    alpha: Any,
+    params: Any = None,
+    t_eval: Any = None,
+    workers: int | None = None,
+    executor: Any = None,
+    progress: bool | float = False,
+    *,
+    checkpoint: PathLike | None = None,
+    states: Any = None,
+    chunk_size: int | None = None,
+    **solve_options: Any,
+) -> Ensemble:
+    """Solve one problem for many parameter values, initial values and orders.
+
+    The result is the same to the last bit for any workers and chunks. A member that fails is NaN.
+
+    Parameters
+    ----------
+    model, t_span, solve_options
+        As for `solve`, with the methods "radau", "pece" and "rk4", and without events.
+    y0, alpha
+        Broadcast against (members, states), as is `dy0`: one order per member is a column,
+        ``orders[:, None]``. A mapping gives each state one value or one per member.
+    params : mapping of name to one value, or one per member
+    t_eval : the times to keep; 101 evenly spaced ones by default
+    workers : the number of threads
+        By default the cores that this process is bound to, at most OMP_NUM_THREADS.
+    executor : concurrent.futures.Executor
+        Receives the chunks instead, and solves each on one thread.
+    progress : show a progress bar
+    checkpoint : a folder that keeps finished chunks. The same call resumes from it.
+    states : the names of the states to keep; all by default
+    chunk_size : members per chunk
+    """
+    members = gather(model, y0, alpha, solve_options.pop("dy0", None), params)
+    job = _job(model, t_span, t_eval, members, states, solve_options)
+    count = len(members.y0)
+    threads = _threads(model, workers, executor)
+    size = _chunk_size(chunk_size, job, members, 0 if executor is not None else threads)
+    check_memory(
+        count * (len(job.kept) * job.n_times + 4.0),
+        f"{count:,} members of {len(job.kept)} states at {job.n_times:,} times",
+        "Keep fewer times (t_eval) or fewer states (states=[...]), or split the sweep.",
+    )
+    folder = None if checkpoint is None else Checkpoint(checkpoint, job, members)
+    y, outcomes = np.empty((count, len(job.kept), job.n_times)), np.empty((count, 3))
+    pending = np.ones(count, bool)
+    for span, values, ends in folder.stored() if folder else ():
+        y[span], outcomes[span], pending[span] = values, ends, False
+    spans, done = _spans(pending, size), count - int(pending.sum())
+    with ExitStack() as stack:
+        bar = stack.enter_context(Progress(progress, done, count, unit="run")) if progress else None
+        chunks = (
+            dispatch.on_threads(job, members, spans, y, threads)
+            if executor is None
+            else dispatch.on_executor(job, members, spans, executor)
+        )
+        for span, values, ends in stack.enter_context(closing(chunks)):
+            y[span], outcomes[span] = values, ends
+            done += len(ends)
+            if folder:
+                folder.store(span, values, ends)
+            if bar:
+                bar(done)
+    return _result(job, members, y, outcomes)
+
+
+def _job(
+    model: Any, t_span: Any, t_eval: Any, members: Members, states: Any, options: dict[str, Any]
+) -> Job:
+    name, args = options.pop("method", "radau"), options.pop("args", ())
+    for option in options.keys() - set(Options._fields):
+        known = (*Options._fields, "method", "args", "dy0", "checkpoint", "states", "chunk_size")
+        raise TypeError(f"solve_many has no option {option!r}. {suggestion(option, known)}")
+    if options.get("events") is not None:
+        raise ValueError("solve_many keeps no events; call solve for each member that needs them")
+    if str(name).lower() == "msgdtm":
+        raise ValueError("solve_many takes the methods 'radau', 'pece' and 'rk4', not 'msgdtm'")
+    times = np.linspace(*time_span(t_span), _DEFAULT_TIMES) if t_eval is None else t_eval
+    start = dict(zip(members.names, members.y0[0], strict=True))
+    problem = pose(model, t_span, start, members.alpha[0], times, members.dy0[0], args)
+    method = set_up(name, problem, Options(**options))
+    method.check_orders([members.alpha.min(), members.alpha.max()])
+    wanted = members.names if states is None else [states] if isinstance(states, str) else states
+    kept = list(dict.fromkeys(index_of(state, members.names) for state in wanted))
+    if not kept:
+        raise ValueError("states is empty; name the states to keep, or leave it out")
+    return Job(method, kept, np.size(problem.t_eval))  # type: ignore[arg-type]
+
+
+def _threads(model: Any, workers: int | None, executor: Any) -> int:
+    if executor is not None:
+        if not hasattr(executor, "submit") or hasattr(executor, "get_executor"):
+            raise TypeError(
+                f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}; "
+                "for Dask, pass client.get_executor()"
+            )
+        if workers is not None:
+            raise ValueError("give workers or executor, not both: an executor has its own workers")
+    if workers is not None:
+        workers = whole_number("workers", workers, 1, _MOST_WORKERS)
+    # A Python function holds the GIL, and may not be safe to call from two threads.
+    return (workers or usable_cores()) if isinstance(model, Model) or is_low_level(model) else 1
+
+
+def _chunk_size(asked: int | None, job: Job, members: Members, threads: int) -> int:
+    """`threads` is 0 for an executor."""
+    if asked is not None:
+        return whole_number("chunk_size", asked, 1, 10**12)
+    count, n = members.y0.shape
+    even = math.ceil(count / (threads * _CHUNKS_PER_THREAD or _CHUNKS_PER_EXECUTOR))
+    return max(1, min(even, _LARGEST_CHUNK, _NUMBERS_PER_CHUNK // (n * job.n_times)))
+
+
+def _spans(pending: Array, size: int) -> list[slice]:
+    edges = np.flatnonzero(np.diff(pending, prepend=False, append=False)).reshape(-1, 2)
+    return [
+        slice(first, min(first + size, stop))
+        for start, stop in edges.tolist()
+        for first in range(start, stop, size)
+    ]
+
+
+def _result(job: Job, members: Members, y: Array, outcomes: Array) -> Ensemble:
+    problem = job.method.problem
+    runs = Ensemble(
+        np.asarray(problem.t_eval),
+        y,
+        tuple(members.names[state] for state in job.kept),
+        members.y0,
+        members.alpha,
+        {problem.rhs._system.params[i]: values for i, values in members.varied.items()},
+        job.method.name,
+        outcomes,
+    )
+    if len(failed := np.flatnonzero(~runs.ok)):
+        warn_accuracy(
+            f"{len(failed)} of {len(y)} members failed and are NaN; see .ok and .reasons. "
+            f"Member {failed[0]}: {runs._reason(failed[0])}"
+        )
+    return runs

@@ -1,0 +1,26 @@
+"""Ensembles as fans of quantiles."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .panels import COLOURS, chosen_states, curve_style, panels, shared_legend, typeset
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from ..ensembles import Ensemble
+
+
+def plot_fans(runs: Ensemble, states: Any, axes: Any) -> Figure:
+    names = chosen_states(states, runs.names)
+    quantiles = runs.quantile([0.05, 0.25, 0.5, 0.75, 0.95])
+    figure, chosen = panels([typeset(name) for name in names], axes)
+    for name, panel in zip(names, chosen, strict=True):
+        lowest, low, median, high, highest = quantiles[:, runs.names.index(name)]
+        panel.plot(runs.t, median, label=f"median of {runs.ok.sum()} runs", **curve_style(0))
+        band = {"color": COLOURS[0], "linewidth": 0}
+        panel.fill_between(runs.t, low, high, alpha=0.35, label="middle 50%", **band)
+        panel.fill_between(runs.t, lowest, highest, alpha=0.15, label="middle 90%", **band)
+    shared_legend(figure, chosen[0])
+    return figure
