@@ -1,5 +1,7 @@
 """Benchmarks report ratios measured in one run. They assert results, never times."""
 
+import subprocess
+import sys
 import time
 
 import pytest
@@ -42,6 +44,24 @@ def best_time():
 def baseline_time(best_time):
     """Seconds that the NumPy baseline takes for 1e4 steps of dengue at order 0.9."""
     return best_time(lambda: numpy_pece(dengue, DENGUE_SPAN[1], DENGUE_Y0, 0.9, 10_000))
+
+
+@pytest.fixture
+def peak_memory():
+    """The MB that code adds to a new process, and what it prints. `s` is the dengue scenario."""
+
+    def peak_memory(code):
+        # getrusage would start from this process's peak, which a child inherits.
+        script = (
+            "import re, numpy as np, fraccore as fc\n"
+            "def kb(key): return int(re.search(key + r':\\s*(\\d+)', open(STATUS).read())[1])\n"
+            "STATUS, s = '/proc/self/status', fc.scenario('dengue'); before = kb('VmRSS')\n"
+            f"{code}\nprint(kb('VmHWM') - before)"
+        )
+        printed, kilobytes = subprocess.check_output([sys.executable, "-c", script]).split()
+        return int(kilobytes) * 1024 / 1e6, printed
+
+    return peak_memory
 
 
 def pytest_terminal_summary(terminalreporter):

@@ -241,6 +241,7 @@ cdef class MultistepTransform(FixedStepper):
     """A fresh series of `terms` powers on every step. Each restart forgets the past."""
 
     cdef Transform transform
+    cdef Py_ssize_t first_judged
 
     def __init__(self, TapeRhs rhs, t0, t_end, t_eval, steps, terms):
         FixedStepper.__init__(self, rhs, t0, t_end, t_eval, steps, terms + 1)
@@ -248,6 +249,12 @@ cdef class MultistepTransform(FixedStepper):
         self.piece = self.transform.series
 
     cdef int first(self) except -1 nogil:
+        cdef Py_ssize_t i
+        # Rising from 0 like a power of t, the first steps' terms grow without any harm.
+        self.first_judged = min(self.width + 8, self.n_steps // 2)
+        for i in range(self.n):
+            if self.y0[i] != 0:
+                self.first_judged = 0
         self.transform.start(self.alpha[0], self.h)
         self.watch.growing = False
         return 0
@@ -267,6 +274,6 @@ cdef class MultistepTransform(FixedStepper):
             head = max(head, fabs(terms[last // 2]), fabs(terms[max(last // 2 - 1, 0)]))
             size = max(size, fabs(terms[0]), fabs(terms[1]))
         if tail > max(0.1 * head, SERIES_TAIL_LIMIT * size) and last > 3 or tail > size:
-            if isnan(self.unstable_at):
+            if isnan(self.unstable_at) and index >= self.first_judged:
                 self.unstable_at = t
         return 0

@@ -7,6 +7,8 @@ import numpy as np
 
 from ._arrays import real_array, real_number
 
+_SERIES_RADIUS, _SERIES_TERMS = 0.1, 20
+
 
 def mittag_leffler(z: Any, alpha: float, beta: float = 1) -> Any:
     """E_{alpha,beta}(z), the sum of z^k / Gamma(alpha k + beta). Real for real `z`.
@@ -21,4 +23,12 @@ def mittag_leffler(z: Any, alpha: float, beta: float = 1) -> Any:
     real = not np.iscomplexobj(z)
     points = np.asarray(real_array("z", z) if real else z, complex)
     values = np.asarray(evaluate(points.ravel(), alpha, beta)).reshape(points.shape)
+    # The library's closed forms, such as (exp(z) - 1)/z, cancel near 0 and are NaN there.
+    if (near := abs(points) < _SERIES_RADIUS).any():
+        series = [_reciprocal_gamma(alpha * k + beta) for k in reversed(range(_SERIES_TERMS))]
+        values[near] = np.polyval(series, points[near])
     return (values.real if real else values)[()]
+
+
+def _reciprocal_gamma(x: float) -> float:
+    return 0.0 if x > 171 or (x <= 0 and x.is_integer()) else 1 / math.gamma(x)
