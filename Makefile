@@ -5,8 +5,9 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 export PATH := $(abspath $(BIN)):$(PATH)
 CORE = setup.py $(wildcard fraccore/*.pyx fraccore/*.pxd fraccore/*.h)
+SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
-.PHONY: demo test lint clean
+.PHONY: demo test lint speed wheel sanitize clean
 
 demo: $(VENV)/.built
 	$(BIN)/fraccore solve dengue --alpha 1 0.9 0.8 --check --plot dengue.png
@@ -19,6 +20,28 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/cython-lint fraccore/*.pyx fraccore/*.pxd
 	$(BIN)/mypy
+
+speed: $(VENV)/.dev $(VENV)/.built
+	$(BIN)/pytest -q benchmarks --benchmark-quiet
+
+# The wheel is built from the sdist, and run in a new environment outside the checkout.
+wheel: $(VENV)/.dev
+	rm -rf dist
+	$(BIN)/python -m build --quiet
+	set -e; away=$$(mktemp -d); trap 'rm -rf "$$away"' EXIT; $(BIN)/python -m venv "$$away"; \
+	"$$away/bin/pip" install --quiet dist/*.whl; \
+	cd "$$away"; bin/fraccore solve dengue --check; bin/fraccore analyze dengue > /dev/null
+
+# Needs gcc on Linux. Python keeps memory until it exits, so leaks are found as growth instead.
+sanitize: $(VENV)/.dev $(VENV)/.built
+	rm -rf build/sanitize
+	$(BIN)/python -m build --quiet --sdist --outdir build/sanitize
+	FRACCORE_CHECKED=1 CC=gcc CFLAGS="$(SANITIZERS)" $(BIN)/pip install --quiet --no-cache-dir \
+		--no-deps --target build/sanitize/site build/sanitize/*.tar.gz
+	LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
+		ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 PYTHONSAFEPATH=1 \
+		PYTHONPATH=$(abspath build/sanitize/site) $(BIN)/pytest -q -n auto -m "not cluster" --capture=sys
+	$(BIN)/pytest -q benchmarks/test_leaks.py
 
 clean:
 	rm -rf build dist *.egg-info fraccore/*.so $(VENV)/.built
@@ -33,3 +56,5 @@ $(VENV)/.built: pyproject.toml $(CORE) | $(BIN)/python
 $(VENV)/.dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	touch $@ $(VENV)/.built
+
+include benchmarks/peers.mk

@@ -5,6 +5,16 @@ from libc.string cimport memcpy, memset
 
 import numpy as np
 
+cdef extern from * nogil:
+    """
+    #ifdef __SANITIZE_ADDRESS__
+    #include <sanitizer/asan_interface.h>
+    #else
+    #define ASAN_POISON_MEMORY_REGION(start, size) ((void)(start), (void)(size))
+    #endif
+    """
+    void forbid "ASAN_POISON_MEMORY_REGION"(void* start, size_t size)
+
 cdef enum:
     CACHE_LINE = 64
 
@@ -32,7 +42,9 @@ cdef class Arena:
         # Each block starts with a link to the one before.
         (<void**>block)[0] = self.newest
         self.newest = block
-        return <char*>block + CACHE_LINE - <size_t>block % CACHE_LINE
+        cdef char* start = <char*>block + CACHE_LINE - <size_t>block % CACHE_LINE
+        forbid(start + count * item_size, CACHE_LINE)  # lets AddressSanitizer see an overrun
+        return start
 
     cdef double* doubles(self, Py_ssize_t count) except NULL nogil:
         return <double*>self.take(count, sizeof(double))

@@ -8,6 +8,7 @@ import numpy as np
 from ._instability cimport InstabilityWatch
 from ._kernels cimport DirectHistory, History, ModalHistory, Transform
 from ._rhs cimport Rhs
+from ._simd cimport LANES
 from ._stepper cimport BLOW_UP, FINISHED, NOT_FINITE, Stepper
 from ._tape cimport TapeRhs
 
@@ -135,6 +136,7 @@ cdef class Pece(FixedStepper):
     cdef Py_ssize_t corrections
     cdef double* newest_weight
     cdef double* velocity
+    cdef double* base  # the corrector without its newest term
     cdef double* other_y
     cdef double* other_f
 
@@ -142,8 +144,8 @@ cdef class Pece(FixedStepper):
         FixedStepper.__init__(self, rhs, t0, t_end, t_eval, steps)
         self.history = DirectHistory(self.n, steps) if direct else ModalHistory(self.n, steps)
         self.corrections = corrections
-        self.newest_weight = self.arena.doubles(4 * self.n)
-        self.velocity = self.newest_weight + self.n
+        self.newest_weight = self.arena.doubles(5 * self.n)
+        self.velocity, self.base = self.newest_weight + self.n, self.newest_weight + 4 * self.n
         self.other_y, self.other_f = self.velocity + self.n, self.velocity + 2 * self.n
 
     cdef int first(self) except -1 nogil:
@@ -164,7 +166,8 @@ cdef class Pece(FixedStepper):
         cdef double start, elapsed = (index + 1) * self.h
         cdef double* y = self.rhs.y
         cdef double* f = self.rhs.f
-        cdef double* corrector = self.history.corrector
+        cdef double* base = self.base
+        cdef double* kept = self.y
         cdef bint watched = self.is_watched(index)
         self.history.append(f)
         for correction in range(self.corrections + 1):
@@ -173,15 +176,13 @@ cdef class Pece(FixedStepper):
                 memcpy(self.other_f, f, n * sizeof(double))
             if correction:
                 for i in range(n):
-                    y[i] = corrector[i] + self.newest_weight[i] * f[i]
+                    y[i] = kept[i] = base[i] + self.newest_weight[i] * f[i]
             else:
                 for i in range(n):
                     start = self.y0[i] + self.velocity[i] * elapsed
-                    y[i] = start + self.history.predictor[i]
-                    corrector[i] += start
+                    y[i] = kept[i] = start + self.history.predictor[i * LANES]
+                    base[i] = start + self.history.corrector[i * LANES]
             self.rhs.evaluate(t_next)
-        for i in range(n):
-            self.y[i] = y[i]
         if watched and self.watch.unstable(index, t_next, self.other_y, self.other_f):
             self.unstable_at = t_next
         return 0

@@ -9,8 +9,10 @@ cdef class History:
     cdef Py_ssize_t* groups
     cdef double* orders
     cdef double* scales
-    cdef double* predictor  # sum of b_{j,n+1} f_j, per state
-    cdef double* corrector  # sum of a_{j,n+1} f_j over j <= n
+    cdef double* older_b  # (states, LANES): what the slopes so far add to each step of a block
+    cdef double* older_a
+    cdef Row predictor  # sum of b_{j,n+1} f_j; the states are LANES apart
+    cdef Row corrector  # sum of a_{j,n+1} f_j over j <= n
 
     cdef void start(self, const double* alpha, double h) noexcept nogil
     cdef void append(self, const double* f) noexcept nogil
@@ -45,11 +47,11 @@ cdef class ModalHistory(History):
     cdef double* recall_b
     cdef double* recall_a
     cdef double* intake
-    cdef double* near  # per order: (b, a) at the lags below two blocks
+    cdef double* near  # per order: the b and the a weights, each at LAGS lags
+    cdef Row* state_near  # at lag 0
+    cdef bint above_one
     cdef double* recent  # f in the current block, (states, LANES)
     cdef double* previous
-    cdef double* older_b  # what earlier blocks add to each step of this one
-    cdef double* older_a
     cdef double* first_slope
     cdef double* first_excess
     cdef double* totals

@@ -16,7 +16,7 @@ from libc.string cimport memcpy, memset
 import numpy as np
 
 from ._modes cimport group_orders, mode_weights, modes_felt, rate
-from ._simd cimport LANES, Instruction, chosen_kernels
+from ._simd cimport LAGS, LANES, Instruction, chosen_kernels
 from ._tape cimport (
     COS, DIV, DOT, DOT_ADD, ERF, EXP, LOG, MUL, MUL_ADD, POW, SIN, SQRT, TAN, TANH, WHERE,
     run_scalar,
@@ -95,7 +95,9 @@ cdef class History:
         self.n, self.steps, self.arena = n, steps, Arena()
         self.groups = <Py_ssize_t*>self.arena.take(n, sizeof(Py_ssize_t))
         self.orders, self.scales = self.arena.doubles(n), self.arena.doubles(n)
-        self.predictor, self.corrector = self.arena.doubles(n), self.arena.doubles(n)
+        self.older_b = self.arena.doubles(2 * n * LANES)
+        self.older_a = self.older_b + n * LANES
+        self.predictor, self.corrector = self.older_b, self.older_a
 
     cdef void start(self, const double* alpha, double h) noexcept nogil:
         cdef Py_ssize_t group
@@ -131,8 +133,8 @@ cdef class DirectHistory(History):
             for j in range(1, last + 1):
                 b_sum += weights[2 * (last - j)] * slopes[j]
                 a_sum += weights[2 * (last - j) + 1] * slopes[j]
-            self.predictor[i] = scale * (alpha + 1) * <double>b_sum
-            self.corrector[i] = scale * <double>a_sum
+            self.older_b[i * LANES] = scale * (alpha + 1) * <double>b_sum
+            self.older_a[i * LANES] = scale * <double>a_sum
         self.count += 1
 
 
@@ -156,9 +158,9 @@ cdef class ModalHistory(History):
         self.recall_b = arena.zeros(self.stride * LANES)
         self.recall_a = arena.zeros(self.stride * LANES)
         self.intake = arena.zeros(self.stride * (LANES + 1))
-        self.near = arena.doubles(n * 4 * LANES)
+        self.near = arena.zeros(n * 2 * LAGS) + LANES
+        self.state_near = <Row*>arena.take(n, sizeof(Row))
         self.recent, self.previous = arena.doubles(n * LANES), arena.doubles(n * LANES)
-        self.older_b, self.older_a = arena.doubles(n * LANES), arena.doubles(n * LANES)
         self.first_slope, self.first_excess = arena.doubles(n), arena.doubles(n * LANES)
         self.totals = arena.doubles(2 * n)
         self.fill_tables()
@@ -179,10 +181,12 @@ cdef class ModalHistory(History):
     cdef void start(self, const double* alpha, double h) noexcept nogil:
         cdef Py_ssize_t i
         History.start(self, alpha, h)
+        self.above_one = False
         for i in range(self.n_groups):
             self.start_order(i)
         for i in range(self.n):
             self.state_weights[i] = self.weights + self.groups[i] * self.stride
+            self.state_near[i] = self.near + self.groups[i] * 2 * LAGS
         memset(self.modes, 0, self.n * self.stride * sizeof(double))
         memset(self.recent, 0, self.n * LANES * sizeof(double))
         memset(self.previous, 0, self.n * LANES * sizeof(double))
@@ -193,52 +197,49 @@ cdef class ModalHistory(History):
         cdef double order = alpha - 1 if alpha > 1 else alpha, r
         cdef double span = max(self.steps, LANES)
         cdef double* weights = self.weights + group * self.stride
-        cdef double* near = self.near + group * 4 * LANES
+        cdef double* near = self.near + group * 2 * LAGS
         cdef Py_ssize_t k
         memset(weights, 0, self.stride * sizeof(double))
         weights[self.n_modes] = mode_weights(
             order, scale * tgamma(alpha + 2) * pow(span, order) / span, 0, self.n_modes, weights
         )
         for k in range(2 * LANES):
-            near[2 * k] = scale * (alpha + 1) * b_weight(alpha, k)
-            near[2 * k + 1] = scale * a_weight(alpha, k)
+            near[k] = scale * (alpha + 1) * b_weight(alpha, k)
+            near[LAGS + k] = scale * a_weight(alpha, k)
         if alpha > 1:
-            for k in range(4 * LANES - 1, 1, -1):
-                near[k] -= near[k - 2]
+            self.above_one = True
+            for k in range(2 * LANES - 1, 0, -1):
+                near[k] -= near[k - 1]
+                near[LAGS + k] -= near[LAGS + k - 1]
             for k in range(self.n_modes):
                 r = rate(k) / span
                 weights[k] *= expm1(r) / r
 
     cdef void append(self, const double* f) noexcept nogil:
-        cdef Py_ssize_t i, j, k = self.count % LANES
-        cdef double value, addend, b_sum, a_sum
-        cdef const double* near
-        cdef double* recent
+        cdef Py_ssize_t i, n = self.n, k = self.count % LANES
+        cdef double addend
         if self.count == 0:
-            memcpy(self.first_slope, f, self.n * sizeof(double))
+            memcpy(self.first_slope, f, n * sizeof(double))
         if k == 0:
             self.begin_block()
-        for i in range(self.n):
-            near, recent = self.near + self.groups[i] * 4 * LANES, self.recent + i * LANES
-            b_sum, a_sum = self.older_b[i * LANES + k], self.older_a[i * LANES + k]
-            for j in range(k):
-                b_sum += near[2 * (k - j)] * recent[j]
-                a_sum += near[2 * (k - j) + 1] * recent[j]
-            value = f[i]
+        cdef double* recent = self.recent + k
+        for i in range(n):
+            recent[i * LANES] = f[i]
+        for i in range(n * self.above_one):
             if self.orders[self.groups[i]] > 1:  # Kahan's running total
-                addend = value - self.totals[2 * i + 1]
-                value = self.totals[2 * i] + addend
-                self.totals[2 * i + 1] = (value - self.totals[2 * i]) - addend
-                self.totals[2 * i] = value
-            recent[k] = value
-            self.predictor[i] = b_sum + near[0] * value
-            self.corrector[i] = a_sum + near[1] * value
+                addend = f[i] - self.totals[2 * i + 1]
+                recent[i * LANES] = self.totals[2 * i] + addend
+                self.totals[2 * i + 1] = (recent[i * LANES] - self.totals[2 * i]) - addend
+                self.totals[2 * i] = recent[i * LANES]
+        self.simd.convolve(self.older_b, n * LANES, self.recent, self.state_near, 0, k, k + 1, n)
+        self.predictor, self.corrector = self.older_b + k, self.older_a + k
         self.count += 1
 
     cdef void begin_block(self) noexcept nogil:
-        cdef Py_ssize_t i, j, k, n = self.n
-        cdef const double* near
+        cdef Py_ssize_t i, k, n = self.n
         cdef double value
+        cdef double[LANES] excess
+        cdef double* sums = self.older_a
         self.simd.advance(
             self.modes, self.stride, self.state_weights, self.previous, self.intake, self.stride,
             n, self.stride,
@@ -246,20 +247,18 @@ cdef class ModalHistory(History):
         self.previous, self.recent = self.recent, self.previous
         self.simd.product(self.older_b, self.modes, self.stride, self.recall_b, n, self.n_modes + 1)
         self.simd.product(self.older_a, self.modes, self.stride, self.recall_a, n, self.n_modes + 1)
+        self.simd.convolve(
+            self.older_b, n * LANES, self.previous, self.state_near, LANES, 0, LANES, n
+        )
         for i in range(self.n_groups):
             first_weight_excess(
                 self.simd, self.orders[i], self.count, self.first_excess + i * LANES
             )
         for i in range(n):
-            near = self.near + self.groups[i] * 4 * LANES
-            for j in range(LANES):
-                value = self.previous[i * LANES + j]
-                for k in range(LANES):
-                    self.older_b[i * LANES + k] += value * near[2 * (LANES + k - j)]
-                    self.older_a[i * LANES + k] += value * near[2 * (LANES + k - j) + 1]
             value = self.scales[self.groups[i]] * self.first_slope[i]
+            memcpy(excess, self.first_excess + self.groups[i] * LANES, sizeof(excess))
             for k in range(LANES):
-                self.older_a[i * LANES + k] -= value * self.first_excess[self.groups[i] * LANES + k]
+                sums[i * LANES + k] -= value * excess[k]
 
 
 cdef void first_weight_excess(

@@ -40,6 +40,7 @@ cdef class Memory:
     cdef void start(
         self, const Py_ssize_t* groups, const double* orders, Py_ssize_t n_groups
     ) noexcept nogil
-    cdef void recall(self, int level, double share, double* out) noexcept nogil
+    cdef int recall(self, int level, double share, double* out) except -1 nogil
     cdef void absorb(self, const double* slopes) noexcept nogil
-    cdef void widen(self) noexcept nogil
+    cdef int widen(self) except -1 nogil
+    cdef int make_room(self, Py_ssize_t count) except -1 nogil

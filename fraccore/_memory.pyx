@@ -6,12 +6,13 @@ on a given time needs fresh values.
 """
 
 from libc.math cimport expm1, fabs, pow
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from ._modes cimport log_rate, mode_weights, modes_felt, rate
 from ._radau cimport NODES, TO_LEGENDRE
 from ._simd cimport LANES, chosen_kernels
 
+cdef Py_ssize_t FIRST_ROOM = 120  # modes, enough for steps of 1e-10 of the span
 cdef double FAST = 40  # from this rate times step on, exp(-z) is below rounding
 cdef double NEGLIGIBLE = 1e-30  # smaller table entries are dropped, to keep clear of denormals
 
@@ -80,14 +81,27 @@ cdef class Memory:
 
     def __init__(self, Py_ssize_t n, double span):
         self.n, self.span, self.simd, self.arena = n, span, chosen_kernels(), Arena()
-        # An odd number of cache lines, so that the rows do not compete for one cache set
-        self.stride = (modes_felt(NODES[0] * shortest_step() / 2) // 16 + 1) * 16 + 8
-        self.modes = self.arena.doubles(n * self.stride)
-        self.weights = self.arena.doubles(n * self.stride)
         self.totals, self.total_weights = self.arena.doubles(n), self.arena.doubles(n)
         self.state_weights = <Row*>self.arena.take(n, sizeof(Row))
         self.last_inputs = self.arena.doubles(n * LANES)
-        self.untabulated = self.arena.doubles((LANES + 1) * self.stride)
+        self.make_room(FIRST_ROOM)
+
+    cdef int make_room(self, Py_ssize_t count) except -1 nogil:
+        """Rows for the shortest possible step would spread a large system over too many pages."""
+        # An odd number of cache lines, so that the rows do not compete for one cache set
+        cdef Py_ssize_t i, stride = (count // 16 + 1) * 16 + 8
+        cdef double* modes = self.arena.doubles((2 * self.n + LANES + 1) * stride)
+        cdef double* weights = modes + self.n * stride
+        for i in range(self.n_groups):
+            memcpy(
+                weights + i * stride, self.weights + i * self.stride, self.weighted * sizeof(double)
+            )
+        for i in range(self.n if self.n_groups else 0):
+            memcpy(modes + i * stride, self.modes + i * self.stride, self.valid * sizeof(double))
+            self.state_weights[i] = weights + self.groups[i] * stride
+        self.modes, self.weights, self.stride = modes, weights, stride
+        self.untabulated = weights + self.n * stride
+        return 0
 
     cdef void start(
         self, const Py_ssize_t* groups, const double* orders, Py_ssize_t n_groups
@@ -107,14 +121,14 @@ cdef class Memory:
             self.totals[i] = 0
             self.state_weights[i] = self.weights + groups[i] * self.stride
 
-    cdef void recall(self, int level, double share, double* out) noexcept nogil:
+    cdef int recall(self, int level, double share, double* out) except -1 nogil:
         """Fill out[state, node] for a step of this share of the span; level -1 if it has none."""
         cdef Py_ssize_t i, j
-        cdef const double* table = self.untabulated
         self.level, self.share = level, share
         self.window = modes_felt(NODES[0] * share) if self.fractional else 0
         if self.window > self.valid:
             self.widen()
+        cdef const double* table = self.untabulated
         if level >= 0:
             table = RECALL + (level % 2 * LENGTH + DEEPEST - level // 2) * LANES
         else:
@@ -124,6 +138,7 @@ cdef class Memory:
         for i in range(self.n):
             for j in range(LANES):
                 out[i * LANES + j] += self.totals[i]
+        return 0
 
     cdef void absorb(self, const double* slopes) noexcept nogil:
         """Take in the step of the last `recall`, with `slopes` at its nodes."""
@@ -147,11 +162,13 @@ cdef class Memory:
         )
         self.valid, self.last_share = self.window, self.share
 
-    cdef void widen(self) noexcept nogil:
+    cdef int widen(self) except -1 nogil:
         """Fill in faster modes. They remember nothing but the last step."""
         cdef Py_ssize_t i, mode, m
         cdef double[LANES + 1] moments
         cdef double total
+        if self.window > self.stride:
+            self.make_room(2 * self.window)
         if self.window > self.weighted:
             for i in range(self.n_groups):
                 mode_weights(
@@ -171,3 +188,4 @@ cdef class Memory:
                         total += self.last_inputs[i * LANES + m] * moments[m]
                     self.modes[i * self.stride + mode] = self.state_weights[i][mode] * total
         self.valid = self.window
+        return 0

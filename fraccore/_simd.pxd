@@ -3,6 +3,7 @@ ctypedef const double* Row
 cdef extern from "_simd_types.h" nogil:
     enum:
         LANES "FC_LANES"
+        LAGS "FC_LAGS"
 
     ctypedef struct Instruction "fc_instruction":
         int op, out, a, b, c, d, e
@@ -17,6 +18,12 @@ cdef extern from "_simd_types.h" nogil:
         void (*advance)(
             double* modes, Py_ssize_t stride, Row* weights, Row inputs, Row table,
             Py_ssize_t table_stride, Py_ssize_t rows, Py_ssize_t count
+        ) noexcept nogil
+        # For two sets s, `stride` apart: sums[s][r, k] += values[r, j] weights[r][s, shift + k - j]
+        # over first <= j < stop
+        void (*convolve)(
+            double* sums, Py_ssize_t stride, Row values, Row* weights, Py_ssize_t shift,
+            Py_ssize_t first, Py_ssize_t stop, Py_ssize_t rows
         ) noexcept nogil
         # values[r, j] = base[r, j] + factors[r] sum_k slopes[r, k] matrices[r][k, j]. Returns the
         # largest |change| / (floors[r] + rtol[r] |value|), or NaN if a value is not finite.

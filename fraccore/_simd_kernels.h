@@ -74,6 +74,26 @@ static TARGET void NAME(advance)(double *modes, ptrdiff_t stride, const double *
     }
 }
 
+static TARGET void NAME(convolve)(double *sums, ptrdiff_t stride, const double *values,
+                                  const double *const *weights, ptrdiff_t shift, ptrdiff_t first,
+                                  ptrdiff_t stop, ptrdiff_t rows)
+{
+    for (ptrdiff_t r = 0; r < rows; r++, sums += FC_LANES, values += FC_LANES) {
+        vec totals[2][PER];
+        for (int set = 0; set < 2; set++)
+            for (int v = 0; v < PER; v++)
+                totals[set][v] = AT(sums + set * stride + v * WIDTH);
+        for (ptrdiff_t j = first; j < stop; j++)
+            for (int set = 0; set < 2; set++)
+                for (int v = 0; v < PER; v++)
+                    totals[set][v] +=
+                        values[j] * AT(weights[r] + set * FC_LAGS + shift - j + v * WIDTH);
+        for (int set = 0; set < 2; set++)
+            for (int v = 0; v < PER; v++)
+                AT(sums + set * stride + v * WIDTH) = totals[set][v];
+    }
+}
+
 static TARGET double NAME(collocate)(double *values, const double *base, const double *slopes,
                                      const double *const *matrices, const double *factors,
                                      const double *floors, const double *rtol, ptrdiff_t rows)
@@ -129,8 +149,8 @@ static TARGET const fc_instruction *NAME(arithmetic)(const fc_instruction *next,
 #undef REG
 }
 
-static const fc_kernels NAME(kernels) = {NAME(product), NAME(advance), NAME(collocate),
-                                         NAME(arithmetic)};
+static const fc_kernels NAME(kernels) = {NAME(product), NAME(advance), NAME(convolve),
+                                         NAME(collocate), NAME(arithmetic)};
 
 #undef vec
 #undef mask
