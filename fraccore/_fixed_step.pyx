@@ -183,7 +183,10 @@ cdef class Pece(FixedStepper):
                     y[i] = kept[i] = start + self.history.predictor[i * LANES]
                     base[i] = start + self.history.corrector[i * LANES]
             self.rhs.evaluate(t_next)
-        if watched and self.watch.unstable(index, t_next, self.other_y, self.other_f):
+        if watched and (
+            self.watch.unstable(index, t_next, self.other_y, self.other_f)
+            or self.watch.spirals(index, self.other_y)
+        ):
             self.unstable_at = t_next
         return 0
 

@@ -10,8 +10,10 @@ from libc.string cimport memcpy
 cdef enum:
     POWER_ITERATIONS = 16
     LONGEST_WAIT = 64  # steps between probes that find nothing
+    RISE = 32  # steps, in which a solution that starts from 0 changes fast for its size
 
 cdef double ROUNDING_NOISE = 1e-10  # a smaller relative gap between the two points says nothing
+cdef double MOST_DRIFT = 3
 cdef double PERTURBATION = 1e-7
 
 
@@ -25,6 +27,7 @@ cdef class InstabilityWatch:
     cdef void start(self, const double* y0) noexcept nogil:
         cdef Py_ssize_t i
         self.wait, self.next_probe = 1, 0
+        self.drift = self.size_before = self.last_step = 0
         for i in range(self.n):
             self.peaks[i] = fabs(y0[i])
 
@@ -52,6 +55,24 @@ cdef class InstabilityWatch:
         memcpy(self.rhs.y, self.y, n * sizeof(double))
         memcpy(self.rhs.f, self.f, n * sizeof(double))
         return found
+
+    cdef bint spirals(self, Py_ssize_t step, const double* other_y) noexcept nogil:
+        """Whether the solution doubles while the scheme's own error could have made it grow so.
+
+        A step that is short for the rate can still feed an oscillation: by gap^2/2 of its size,
+        where the gap is the relative distance between the two points. Call it after `unstable`.
+        """
+        cdef Py_ssize_t i, steps = step - self.last_step
+        cdef double gap = 0, size = 1e-300
+        for i in range(self.n):
+            gap, size = max(gap, fabs(self.rhs.y[i] - other_y[i])), max(size, self.peaks[i])
+        self.drift += steps * (gap / size) ** 2 / 2
+        self.last_step = step
+        if step > RISE and self.drift < MOST_DRIFT:
+            return False
+        cdef bint doubled = step > RISE and size > 2 * self.size_before
+        self.drift, self.size_before, self.growing = 0, size, False
+        return doubled
 
     cdef double spectral_radius(self, double t, const double* centre) except -1 nogil:
         """Of diag(reach) df/dy at `centre`: the mean growth of `direction` once it has settled."""

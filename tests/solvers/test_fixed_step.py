@@ -88,6 +88,13 @@ def test_a_step_too_long_at_order_1_warns(method):
         fc.solve(DECAY.with_params(k=60), (0, 1), 1, 1, method=method, h=0.1)
 
 
+@pytest.mark.parametrize(("alpha", "corrections", "h"), [(2, 0, 0.2), (1, 0, 0.2), (1, 1, 0.6)])
+def test_an_oscillation_fed_by_the_scheme_warns(alpha, corrections, h):
+    model = fc.Model({"x": "-x", "y": "-y"} if alpha == 2 else {"x": "y", "y": "-x"})
+    with pytest.warns(fc.AccuracyWarning, match="unstable"):
+        fc.solve(model, (0, 400), [1, 0], alpha, dy0=0, method="pece", h=h, corrections=corrections)
+
+
 def test_pece_reports_a_blow_up():
     with pytest.raises(fc.SolverError, match="blows up") as caught:
         fc.solve(lambda t, y: [y.item() * y.item()], (0, 10), 1, 0.8, method="pece", h=1e-3)
