@@ -36,7 +36,10 @@ _CAUSES = {
 def explanation(method: str, status: int, t: float, unstable_at: float) -> str | None:
     """What is wrong with a run that reached `t`, or None if nothing is."""
     if status == Status.BLOW_UP and method != "radau":
-        return f"{_CAUSES[Status.BLOW_UP].format(t=f'{t:.6g}')} {_USE_DEFAULT}, to locate it."
+        return (
+            f"either the solution blows up near t = {t:.6g}, or method {method!r} is unstable "
+            f"there because h is too large. {_USE_DEFAULT}, and tells the two apart."
+        )
     if not math.isnan(unstable_at) and method == "radau":
         if status == Status.FINISHED:
             return (

@@ -102,6 +102,11 @@ def test_pece_reports_a_blow_up():
     assert np.isfinite(caught.value.solution.y).all()
 
 
+def test_pece_does_not_call_stiffness_a_blow_up():
+    with pytest.raises(fc.SolverError, match="unstable.*default method"):
+        solve_case("robertson-0.8", method="pece", h=0.1)
+
+
 def test_too_many_kept_steps_are_refused():
     with pytest.raises(ValueError, match="t_eval"):
         fc.solve(DECAY, (0, 1), 1, 0.5, method="pece", h=2e-12)
