@@ -74,8 +74,15 @@ class Archive:
         except _DAMAGE:
             raise self._refusal("it is not a whole .npz file") from None
         check_memory(unpacked / 8, self._label, "Read single arrays of it with numpy.load.")
+        # NumPy trusts an array's header, and may stop reading before the checksum is compared.
+        try:
+            damaged = cast(Any, self._arrays.zip).testzip()
+        except _DAMAGE:
+            raise self._refusal("it is not a whole .npz file") from None
+        self.expect(damaged is None, f"its part {damaged!r} is damaged")
         kind, stored = str(self._array("kind")), self._array("format").tolist()
         self.expect(kind == self._kind, f"it holds a saved {kind[:40]}")
+        self.expect(type(stored) is int and stored > 0, "it does not give its format")
         if stored != version:
             raise ValueError(
                 f"{self._label} has format {stored}, and this fraccore reads format {version}; "

@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import io
 import os
 import sys
 import warnings
@@ -22,7 +23,7 @@ _INTERRUPTED, _BROKEN_PIPE = 130, 141  # as a shell reports the signals
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    words = list(sys.argv[1:] if argv is None else argv)
+    words = [*(sys.argv[1:] if argv is None else argv)]  # `list` may be the submodule here
     parser = argparse.ArgumentParser(
         prog="fraccore", description="Solve, analyse and fit Caputo fractional equations."
     )
@@ -35,6 +36,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             module.configure(command)
     options = parser.parse_args(words)
     os.environ["MPLBACKEND"] = "Agg"  # plots go to files
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+        sys.stdout.reconfigure(errors="backslashreplace")  # a legacy code page may have no β
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning

@@ -84,12 +84,14 @@ def _check_outputs(options: argparse.Namespace, names: tuple[str, ...]) -> None:
 
 def _summary(solution: Solution, seconds: float, check: bool) -> str:
     t, y = solution._curves()
+    # With --points, a peak may lie between the times that were kept.
+    largest = "largest kept" if solution._dense is None else "largest"
     columns = {
-        f"t = {t[0]:g}": [f"{value:.6g}" for value in y[:, 0]],
-        f"t = {t[-1]:g}": [f"{value:.6g}" for value in y[:, -1]],
+        f"t = {t[0]:.15g}": [f"{value:.6g}" for value in y[:, 0]],
+        f"t = {t[-1]:.15g}": [f"{value:.6g}" for value in y[:, -1]],
         # Read off a grid, so with fewer digits
-        "largest": [f"{_rounded(value, 4):g}" for value in y.max(axis=1)],
-        "near t": [f"{t[0] + _rounded(t[i] - t[0], 3):g}" for i in y.argmax(axis=1)],
+        largest: [f"{_rounded(value, 4):g}" for value in y.max(axis=1)],
+        "near t": [f"{t[0] + _rounded(t[i] - t[0], 3):.12g}" for i in y.argmax(axis=1)],
     }
     if check:
         columns["error"] = [f"{error:.1e}" for error in solution.error_estimate()]

@@ -20,9 +20,11 @@ from .graph import UNARY_FUNCTIONS, ExpressionError, Graph
 MAX_LENGTH = 100_000
 MAX_NESTING = 50
 
+# Names are folded to plain digits, which would make x² the name x2.
+_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
-    r"|(?P<name>[^\W\d][\w\u0300-\u036f]*)"
+    rf"|(?P<name>[^\W\d{_SUPERSCRIPTS}](?:[^\W{_SUPERSCRIPTS}]|[\u0300-\u036f])*)"
     r"|(?P<symbol>\*\*|[<>=!]=|[-+*/^(),<>])"
     r"|(?P<other>\S)"
 )
@@ -37,6 +39,7 @@ _HINTS = {
     "·": "write * to multiply",
     "×": "write * to multiply",
     ".": "write functions without a module, as in exp(x)",
+    **dict.fromkeys(_SUPERSCRIPTS, "write a power as in x**2"),
 }
 
 

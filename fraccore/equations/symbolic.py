@@ -15,7 +15,6 @@ _COMPARISONS = {"lt": sympy.Lt, "le": sympy.Le, "eq": sympy.Eq, "ne": sympy.Ne}
 _OPS = {kind: op for op, kind in (*_FUNCTIONS.items(), *_COMPARISONS.items())}
 _SWAPPED = {sympy.Gt: "lt", sympy.Ge: "le"}
 _CHAINS = {sympy.Min: "min", sympy.Max: "max", sympy.And: "mul", sympy.Or: "max"}
-_REWRITTEN = {sympy.Heaviside: sympy.Piecewise, sympy.sinh: sympy.exp, sympy.cosh: sympy.exp}
 
 
 def from_sympy(expression: Any, graph: Graph, resolve: Callable[[str], int]) -> int:
@@ -66,8 +65,10 @@ def _add(
         return graph.apply(_SWAPPED[kind], convert(item.rhs), convert(item.lhs))
     if kind in _CHAINS:
         return chain(_CHAINS[kind], item.args)
-    if kind in _REWRITTEN:
-        return convert(item.rewrite(_REWRITTEN[kind]))
+    if kind is sympy.Heaviside:
+        return convert(item.rewrite(sympy.Piecewise, deep=False))
+    if kind in (sympy.sinh, sympy.cosh):
+        return _hyperbolic(kind, convert(item.args[0]), graph)
     if kind is sympy.Not:
         return graph.apply("where", convert(item.args[0]), graph.number(0.0), graph.number(1.0))
     if kind is sympy.ITE:
@@ -81,6 +82,13 @@ def _add(
             node = graph.apply("where", convert(condition), convert(value), node)
         return node
     raise ExpressionError(f"SymPy's {kind.__name__} is not supported")
+
+
+def _hyperbolic(kind: Any, x: int, graph: Graph) -> int:
+    """sinh is tanh*cosh, since a difference of exponentials cancels near 0."""
+    both = graph.apply("sum", graph.apply("exp", x), graph.apply("exp", graph.apply("neg", x)))
+    cosh = graph.apply("div", both, graph.number(2.0))
+    return cosh if kind is sympy.cosh else graph.apply("mul", graph.apply("tanh", x), cosh)
 
 
 def to_sympy(graph: Graph, outputs: Sequence[int]) -> list[Any]:

@@ -47,6 +47,7 @@ class System:
             self._add(graph, source, f"the equation of {name}")
             for name, source in equations.items()
         ]
+        self._check_constants((*equations.values(), *definitions.values()))
         self.equation_texts = self._texts(equations, self.outputs)
         self.definition_texts = self._texts(
             definitions, [self._nodes[canonical(name)] for name in definitions]
@@ -92,6 +93,22 @@ class System:
         raise TypeError(
             f"{label} must be a string, a number or a SymPy expression, not {type(source).__name__}"
         )
+
+    def _check_constants(self, sources: Iterable[Any]) -> None:
+        """sympify("sigma*E") holds Euler's number, where the model means its own E."""
+        expressions = [source for source in sources if _is_sympy(source)]
+        for name in ("E", "pi"):
+            if not expressions or name not in self._names:
+                continue
+            constant = getattr(sys.modules["sympy"], name)
+            if any(item.has(constant) for item in expressions) and not any(
+                name in _sympy_names(item) for item in expressions
+            ):
+                raise ValueError(
+                    f"the equations hold SymPy's constant {name} = {float(constant):.5f}, and "
+                    f"never the model's own {name}. Write sympy.Symbol({name!r}) for the name, "
+                    "or a float for the constant."
+                )
 
     def _resolve(self, name: str) -> int:
         node = self._nodes.get(canonical(name))

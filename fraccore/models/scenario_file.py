@@ -26,7 +26,8 @@ MAX_NESTING = 10
 _MODELS = ("SIR", "SEIR", "Dengue", "Leptospirosis", "Tuberculosis")
 _TABLES = ("equations", "definitions", "params", "solver")
 _TEXTS = ("title", "notes", "model")
-_KEYS = ("format", "t_span", "alpha", "y0", "dy0", "infected", *_TEXTS, *_TABLES)
+_NUMBERS = ("t_span", "alpha", "y0", "dy0")
+_KEYS = ("format", *_NUMBERS, "infected", *_TEXTS, *_TABLES)
 _STRING_OR_COMMENT = re.compile(
     r'"""(?:\\.|[^\\])*?(?:"{3,5}|\Z)' r"|'''.*?(?:'{3,5}|\Z)"
     r'|"(?:\\.|[^"\\\n])*+"?' r"|'[^'\n]*+'?|#[^\n]*",
@@ -58,7 +59,7 @@ def _check_nesting(text: str) -> None:
 def _build(table: dict[str, Any], kind: type[Scenario]) -> Scenario:
     version = table.get("format")
     if type(version) is not int or version < 1:
-        raise ValueError(f"a scenario file starts with the line 'format = {FORMAT}'")
+        raise ValueError(f"a scenario file starts with the line 'format = {FORMAT}', unquoted")
     if version > FORMAT:
         raise ValueError(
             f"it has format {version}, and this fraccore reads format {FORMAT}; upgrade fraccore"
@@ -70,6 +71,8 @@ def _build(table: dict[str, Any], kind: type[Scenario]) -> Scenario:
             raise ValueError(f"{key} must be a table, headed [{key}]")
         if key in _TEXTS and not isinstance(value, str):
             raise ValueError(f"{key} must be text in quotes")
+        if key in (*_NUMBERS, "solver") and _holds_boolean(value):
+            raise ValueError(f"{key} takes no true or false")
     for key in ("t_span", "alpha", "y0"):
         if key not in table:
             raise ValueError(f"{key} is missing. A plain key must stand above the first [table].")
@@ -83,6 +86,13 @@ def _build(table: dict[str, Any], kind: type[Scenario]) -> Scenario:
         title=table.get("title", ""),
         notes=table.get("notes", ""),
     )
+
+
+def _holds_boolean(value: Any) -> bool:
+    """NumPy would read one as 1 or 0."""
+    if isinstance(value, dict):
+        value = list(value.values())
+    return any(map(_holds_boolean, value)) if isinstance(value, list) else isinstance(value, bool)
 
 
 def _model(table: dict[str, Any]) -> Model:

@@ -21,6 +21,8 @@ MOST_PANELS = 24
 # Okabe and Ito's colours, which colour-blind readers can tell apart; the dashes serve in print.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 DASHES = ("-", "--", "-.", ":")
+# Journals ask for 300 dots per inch, and refuse the Type 3 fonts that Matplotlib embeds otherwise.
+_FOR_PRINT = {"savefig.dpi": 300, "pdf.fonttype": 42, "ps.fonttype": 42}
 
 
 def curve_style(index: int) -> dict[str, Any]:
@@ -100,6 +102,7 @@ def image_format(path: PathLike) -> str:
 
 def save_figure(figure: Figure, path: PathLike) -> None:
     """Write the figure whole or not at all, and close it."""
-    with atomic_write(path) as file:
-        figure.savefig(file, format=image_format(path), dpi=150)
-    require("matplotlib.pyplot", "plot").close(figure)
+    pyplot = require("matplotlib.pyplot", "plot")
+    with atomic_write(path) as file, pyplot.rc_context(_FOR_PRINT):
+        figure.savefig(file, format=image_format(path))
+    pyplot.close(figure)

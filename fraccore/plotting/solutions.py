@@ -24,6 +24,11 @@ def plot_solutions(
     if labels is not None and len(labels) != len(solutions):
         raise ValueError(f"labels must hold {len(solutions)} texts, one per solution")
     names = chosen_states(states, solutions[0].names)
+    for solution in solutions:
+        if missing := [name for name in names if name not in solution]:
+            raise ValueError(
+                f"{solution!r} has no state {missing[0]!r}; choose shared ones with states=[...]"
+            )
     together = axes is not None and np.size(axes) == 1 and len(names) > 1
     figure, chosen = panels([""] if together else [typeset(name) for name in names], axes)
     for solution, label in zip(solutions, labels or _legend_texts(solutions), strict=True):

@@ -53,13 +53,16 @@ def read_table(path: PathLike) -> tuple[tuple[str, ...], Array, Array]:
 
 
 def _parse(text: str) -> tuple[tuple[str, ...], Array, Array]:
+    text = re.sub(r"\Asep=.(?=\n)", "", text)  # Excel's note of the separator
     opening = re.match(r'[\s,;]*"?t"? *([,;\t])', text, re.IGNORECASE)
     if opening is None:
         raise ValueError("its first row must be t and the names. fraccore.read_series reads data.")
     # A spreadsheet that saves with semicolons writes decimal commas.
     mark = "," if opening[1] == ";" else "."
+    if mark == ",":
+        _check_one_mark(text)
     reader = csv.reader(io.StringIO(text), delimiter=opening[1], skipinitialspace=True)
-    rows = (row for row in reader if "".join(row).strip())
+    rows = filter(None, map(_without_empty_end, reader))
     names = tuple(name.strip().removeprefix("'") for name in next(rows)[1:])
     if len(set(names)) < len(names) or "" in names:
         raise ValueError("each column needs a name of its own")
@@ -76,3 +79,21 @@ def _parse(text: str) -> tuple[tuple[str, ...], Array, Array]:
     if not (np.isfinite(table).all() and (np.diff(table[:, 0]) >= 0).all()):
         raise ValueError("its times must be sorted and its numbers finite")
     return names, table[:, 0].copy(), table[:, 1:].T.copy()
+
+
+def _without_empty_end(row: list[str]) -> list[str]:
+    while row and not row[-1].strip():
+        row.pop()
+    return row
+
+
+def _check_one_mark(text: str) -> None:
+    """Beside decimal commas, 9.990 may be 9990; so may 9,990 beside decimal points."""
+    start = text.find("\n", text.lower().index("t"))
+    point, comma = text.find(".", start), text.find(",", start)
+    if min(point, comma) >= 0:
+        line = text.count("\n", 0, max(point, comma)) + 1
+        raise ValueError(
+            f"by line {line} its numbers have both points and commas; save it without "
+            "thousands separators"
+        )

@@ -1,0 +1,130 @@
+"""``fraccore solve`` and ``fraccore list``."""
+
+import io
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from reference import CASES
+
+import fraccore as fc
+from fraccore.cli import main
+
+DECAY = """format = 1
+t_span = [0, 1]
+alpha = 1
+y0 = 1
+equations.y = "-k*y**p"
+params = { k = 1, p = 1 }
+"""
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("decay.toml").write_text(DECAY)
+
+    def run(line):
+        try:
+            status = main(line.split())
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run
+
+
+def final_values(out):
+    rows = [line.split() for line in out.splitlines() if line.startswith("  ")]
+    return [float(row[2]) for row in rows if row[0] != "state"]
+
+
+def test_list(run):
+    status, out, err = run("list")
+    kinds = ("disease-free", "endemic", "hpm", "msgdtm")
+    names = ["dengue", *(f"leptospirosis-{kind}" for kind in kinds), "tuberculosis"]
+    assert (status, [line.split()[0] for line in out.splitlines()], err) == (0, names, "")
+
+
+def test_a_command_runs_after_list_in_one_process(run):
+    assert [run(line)[0] for line in ("list", "solve dengue", "list")] == [0, 0, 0]
+
+
+def test_greek_names_reach_an_output_that_has_none(monkeypatch):
+    output = io.TextIOWrapper(io.BytesIO(), "cp1252")
+    monkeypatch.setattr(sys, "stdout", output)
+    assert main(["solve", str(Path(__file__).parents[1] / "fixtures/scenario-1.toml")]) == 0
+    assert rb"\u03b2 = 2" in output.buffer.getvalue()
+
+
+def test_several_orders_print_and_save_a_run_each(run):
+    status, out, err = run("solve dengue --alpha 1 0.9 --out run.csv --points 11")
+    assert (status, err) == (0, "")
+    exact = {order: np.array(CASES[f"dengue-{order}"]["y"])[:, -1] for order in (1, 0.9)}
+    assert final_values(out) == pytest.approx([*exact[1], *exact[0.9]], rel=1e-5)
+    for order, values in exact.items():
+        assert fc.Solution.load(f"run-alpha{order}.csv")(100) == pytest.approx(values, rel=1e-5)
+
+
+def test_an_order_per_state(run):
+    assert run("solve tuberculosis --alpha 0.045,0.5,0.085 --out run.npz")[0] == 0
+    case = CASES["tuberculosis-as-published-tiny"]
+    np.testing.assert_allclose(fc.Solution.load("run.npz")(case["t"]), case["y"], rtol=1e-5)
+
+
+@pytest.mark.parametrize("method", ["", "--method rk4 --h 0.01", "--check"])
+def test_set_changes_parameters_and_initial_values(run, method):
+    out = run(f"solve decay.toml --set k=2 y=3 {method}")[1]
+    assert final_values(out) == pytest.approx([3 * np.exp(-2)], rel=1e-5)
+
+
+def test_a_late_start_keeps_both_columns(run):
+    out = run("solve decay.toml --t-span 1000000 1000001")[1]
+    assert "t = 1000000  t = 1000001" in out
+    assert final_values(out) == pytest.approx([np.exp(-1)], rel=1e-5)
+
+
+def test_the_largest_of_a_few_points_is_not_called_the_peak(run):
+    assert "largest kept" in run("solve dengue --points 3")[1]
+    assert "largest kept" not in run("solve dengue")[1]
+
+
+def test_a_plot_has_fonts_that_journals_take(run):
+    assert run("solve dengue --alpha 1 0.9 --states I_h --plot run.pdf")[0] == 0
+    content = Path("run.pdf").read_bytes()
+    assert content.startswith(b"%PDF")
+    assert b"/Type3" not in content
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("denge", "Did you mean 'dengue'"),
+        ("absent.toml", "absent.toml: No such file"),
+        ("dengue --alpha 1 3", "(0, 2]"),
+        ("dengue --alpha 0.9,0.8", "5 states"),
+        ("dengue --alpha half", "write one order"),
+        ("dengue --alpha 1.5", "dy0"),
+        ("dengue --set gama=1", "Did you mean 'gamma'"),
+        ("dengue --set b", "NAME=NUMBER"),
+        ("dengue --h 0.1", "cannot use h"),
+        ("dengue --out run.xlsx", ".npz or .csv"),
+        ("dengue --out absent/run.csv", "no folder"),
+        ("dengue --plot run.doc", ".png"),
+        ("dengue --plot run.png --states Ih", "Did you mean 'I_h'"),
+        ("decay.toml --set k=-2 p=2", "t = 0."),
+    ],
+)
+def test_a_mistake_gets_one_message(run, line, message):
+    status, out, err = run(f"solve {line}")
+    assert status != 0
+    assert (out, err.count("error:")) == ("", 1)
+    assert message in err
+
+
+def test_a_missing_extra_is_reported_before_the_run(run, monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib.backend_bases", None)
+    status, out, err = run("solve dengue --plot run.png")
+    assert (status, out) == (1, "")
+    assert "pip install matplotlib" in err
