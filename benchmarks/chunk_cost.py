@@ -27,7 +27,7 @@ def measure(executor: Executor) -> None:
 if __name__ == "__main__" and sys.argv[1] == "mpi":
     from mpi4py.futures import MPICommExecutor
 
-    with MPICommExecutor() as pool:
+    with MPICommExecutor(backoff=0) as pool:
         if pool is not None:
             measure(pool)
 elif __name__ == "__main__":

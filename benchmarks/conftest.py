@@ -41,6 +41,18 @@ def best_time():
 
 
 @pytest.fixture(scope="session")
+def time_ratio(best_time):
+    """Of two calls' shortest times. They take turns, so that a slow spell hits both."""
+
+    def time_ratio(first, second, rounds):
+        times = [(best_time(first, 1), best_time(second, 1)) for _ in range(rounds)]
+        shortest = [min(column) for column in zip(*times, strict=True)]
+        return shortest[0] / shortest[1]
+
+    return time_ratio
+
+
+@pytest.fixture(scope="session")
 def baseline_time(best_time):
     """Seconds that the NumPy baseline takes for 1e4 steps of dengue at order 0.9."""
     return best_time(lambda: numpy_pece(dengue, DENGUE_SPAN[1], DENGUE_Y0, 0.9, 10_000))

@@ -21,7 +21,7 @@ def sweep(count, **options):
     return fc.solve_many(DENGUE, DENGUE_SPAN, DENGUE_Y0, alpha[:, None], {"b": b}, TIMES, **options)
 
 
-def test_one_thread_against_single_solves(benchmark, best_time, report):
+def test_one_thread_against_single_solves(benchmark, time_ratio, report):
     assert benchmark(sweep, 1000, workers=1).ok.all()
     problems = [(DENGUE.with_params(b=b), a) for a, b in np.transpose(members(1000)).tolist()]
 
@@ -30,12 +30,13 @@ def test_one_thread_against_single_solves(benchmark, best_time, report):
             fc.solve(model, DENGUE_SPAN, DENGUE_Y0, alpha, t_eval=TIMES)
 
     report("one member on one thread (ms)", benchmark.stats["min"])
-    report("  over a single solve", benchmark.stats["min"] / best_time(singly, 8), at_most=0.8)
+    ratio = time_ratio(lambda: sweep(1000, workers=1), singly, 20)
+    report("  over a single solve", ratio, at_most=0.8)
 
 
-def test_two_threads(benchmark, best_time, report):
-    assert benchmark(sweep, 10**4, workers=2).ok.all()
-    ratio = best_time(lambda: sweep(10**4, workers=1)) / benchmark.stats["min"]
+def test_two_threads(benchmark, time_ratio, report):
+    assert benchmark(sweep, 4000, workers=2).ok.all()
+    ratio = time_ratio(lambda: sweep(4000, workers=1), lambda: sweep(4000, workers=2), 20)
     report("two threads: times faster than one", ratio, at_least=1.8)
 
 

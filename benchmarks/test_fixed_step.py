@@ -20,9 +20,9 @@ def test_pece_against_the_baseline(benchmark, baseline_time, report):
     report("  times faster than the baseline", baseline_time / benchmark.stats["min"], at_least=300)
 
 
-def test_pece_grows_linearly(benchmark, best_time, report):
+def test_pece_grows_linearly(benchmark, time_ratio, report):
     assert benchmark(pece, DENGUE, 10**6).stats.steps == 10**6
-    ratio = benchmark.stats["min"] / best_time(lambda: pece(DENGUE, 10**5), 10)
+    ratio = time_ratio(lambda: pece(DENGUE, 10**6), lambda: pece(DENGUE, 10**5), 15)
     report("pece, 1e6 steps over 1e5", ratio, at_most=12)
 
 

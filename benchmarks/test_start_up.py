@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 
@@ -7,18 +8,14 @@ import fraccore as fc
 
 
 @pytest.fixture
-def process_ratio(best_time):
-    """Of two new interpreters' run times, taken in turns."""
+def process_ratio(time_ratio, tmp_path):
+    """Of two new interpreters' run times, with bytecode cached as it is after an install."""
+    cached = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(tmp_path)}
 
-    def process_ratio(*commands):
-        def run(command):
-            subprocess.run([sys.executable, *command], check=True, stdout=subprocess.DEVNULL)
+    def run(command):
+        subprocess.run([sys.executable, *command], env=cached, check=True, capture_output=True)
 
-        rounds = [[best_time(lambda c=c: run(c), 1) for c in commands] for _ in range(10)]
-        ours, theirs = map(min, zip(*rounds, strict=True))
-        return ours / theirs
-
-    return process_ratio
+    return lambda ours, theirs: time_ratio(lambda: run(ours), lambda: run(theirs), 15)
 
 
 def test_import(process_ratio, report):

@@ -7,6 +7,7 @@ from mpi4py.futures import MPICommExecutor
 from sweep import draw, peaks
 
 if __name__ == "__main__":
-    with MPICommExecutor() as executor:
+    # By default mpi4py sleeps between the fragments of a message, which stalls large results.
+    with MPICommExecutor(backoff=0) as executor:
         if executor is not None:  # rank 0
             draw(peaks(executor, checkpoint="sweep-checkpoint"), "sweep-mpi.png")

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from pathlib import Path
 from typing import Any
 
+from .._arrays import by_state, real_number
 from .._files import PathLike
 from .._names import suggestion
 from ..equations.model import Model
@@ -49,13 +51,11 @@ class Scenario:
             raise ValueError(f"{option!r} is not a solver option of a scenario. {hint}")
         problem = pose(self.model, self.t_span, self.y0, self.alpha, dy0=self.dy0)
         orders = tuple(problem.alpha.tolist())
-        if self.dy0 is not None:  # all are kept, for a run at a higher order
-            slopes = per_state("dy0", self.dy0, problem.names, spread=True, default=0)
         self.__dict__.update(
             y0=tuple(problem.y0.tolist()),
             t_span=(problem.t0, problem.t_end),
             alpha=orders[0] if len(set(orders)) == 1 else orders,
-            dy0=None if self.dy0 is None else tuple(slopes.tolist()),
+            dy0=None if self.dy0 is None else _given_slopes(self.dy0, problem.names),
             options=dict(self.options),
         )
 
@@ -75,6 +75,15 @@ class Scenario:
     @classmethod
     def load(cls, path: PathLike) -> Scenario:
         return scenario_file.read(path, cls)
+
+
+def _given_slopes(dy0: Any, names: tuple[str, ...]) -> tuple[float | None, ...]:
+    """None for each that is left out, so that a later run at an order above 1 asks for it."""
+    given = by_state("dy0", dy0, names, math.nan)
+    if not isinstance(given, list | tuple) or len(given) != len(names):
+        return tuple(per_state("dy0", given, names, spread=True).tolist())
+    slopes = [math.nan if slope is None else real_number("dy0", slope) for slope in given]
+    return tuple(None if math.isnan(slope) else slope for slope in slopes)
 
 
 def shipped_names() -> list[str]:

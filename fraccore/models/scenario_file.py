@@ -112,6 +112,7 @@ def _model(table: dict[str, Any]) -> Model:
 
 def write(path: PathLike, scenario: Scenario) -> None:
     model, system = scenario.model, scenario.model._system
+    slopes = zip(model.states, scenario.dy0 or (), strict=False)
     plain = {
         "format": FORMAT,
         "title": scenario.title,
@@ -125,7 +126,7 @@ def write(path: PathLike, scenario: Scenario) -> None:
         "definitions": system.definition_texts,
         "params": model.params,
         "y0": dict(zip(model.states, scenario.y0, strict=True)),
-        "dy0": dict(zip(model.states, scenario.dy0 or (), strict=False)),
+        "dy0": {state: slope for state, slope in slopes if slope is not None},
         "solver": scenario.options,
     }
     sections = [_assignments({key: value for key, value in plain.items() if value})]

@@ -18,7 +18,7 @@ EXPECTED = fc.Scenario(
     [1.5, 0],
     (0, 2.5),
     [0.5, 2],
-    dy0=[0, 1],
+    dy0=[None, 1],
     options={"method": "radau", "rtol": 1e-9},
     title="Relaxation and a spring, β = 2",
     notes="Every key of format 1 but model.",
@@ -104,3 +104,12 @@ def test_any_value_for_any_key(path, line, value):
 def test_any_damage(path, start, length, noise):
     content = TEXT.encode()
     assert loads_or_names_the_file(path, content[:start] + noise + content[start + length :])
+
+
+def test_a_slope_that_was_left_out_is_not_taken_for_zero(tmp_path):
+    model = fc.Model({"x": "-x", "y": "-y"})
+    fc.Scenario(model, [0, 1], (0, 1), [2, 1], dy0={"x": 1}).save(tmp_path / "partial.toml")
+    loaded = fc.Scenario.load(tmp_path / "partial.toml")
+    assert loaded.solve()(1) == pytest.approx([0.8414709848, 0.3678794412])
+    with pytest.raises(ValueError, match="dy0.*for y"):
+        loaded.solve(alpha=2)
