@@ -4,7 +4,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 try:
-    from . import _cython_shared, _tape  # noqa: F401
+    importlib.import_module("._tape", __name__)
 except ImportError as error:
     raise ImportError(
         f"fraccore's compiled core is missing from {__path__[0]} ({error}). Build it with "

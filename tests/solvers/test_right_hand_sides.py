@@ -136,13 +136,11 @@ def test_progress_bar(capsys, options):
         "fc.solve_many(m, (0, 1e8), [[1]]*9, 0.5, t_eval=[1e8], workers=2)",
     ],
 )
-def test_ctrl_c_stops_a_run_that_would_take_hours(call, tmp_path):
+def test_ctrl_c_stops_a_run_that_would_take_hours(call):
     script = (
         "import os, signal, threading, fraccore as fc; m = fc.Model({'y': 'sin(t) - y'})\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler); fc.solve_many\n"
         f"threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start(); {call}"
     )
-    done = subprocess.run(
-        [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, timeout=60
-    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=60)
     assert done.returncode == -signal.SIGINT and b"KeyboardInterrupt" in done.stderr
