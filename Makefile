@@ -4,10 +4,13 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 export PATH := $(abspath $(BIN)):$(PATH)
-CORE = setup.py $(wildcard fraccore/*.pyx fraccore/*.pxd fraccore/*.h)
+CYTHON = $(shell find fraccore -name '*.pyx' -o -name '*.pxd')
+CORE = setup.py $(CYTHON) $(wildcard fraccore/_core/*.h)
+INSTALL = FRACCORE_NO_EXTENSIONS=1 $(BIN)/python -m pip install --quiet --no-build-isolation \
+	--config-settings editable_mode=compat --editable
 SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
-.PHONY: demo test lint speed wheel sanitize clean
+.PHONY: demo test lint speed compare wheel sanitize clean
 
 demo: $(VENV)/.built
 	$(BIN)/fraccore solve dengue --alpha 1 0.9 0.8 --check --plot dengue.png
@@ -18,11 +21,21 @@ test: $(VENV)/.dev $(VENV)/.built
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint fraccore/*.pyx fraccore/*.pxd
+	$(BIN)/cython-lint $(CYTHON)
 	$(BIN)/mypy
 
 speed: $(VENV)/.dev $(VENV)/.built
 	$(BIN)/pytest -q benchmarks --benchmark-quiet
+
+# Against another revision, which is installed once into an environment of its own.
+REVISION ?= 5d8e24d
+compare: $(VENV)/.built build/$(REVISION)/.installed
+	$(BIN)/python benchmarks/compare.py build/$(REVISION)/bin/python
+
+build/%/.installed:
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install --quiet "fraccore[data] @ git+file://localhost$(CURDIR)@$*"
+	touch $@
 
 # The wheel is built from the sdist, and run in a new environment outside the checkout.
 wheel: $(VENV)/.dev
@@ -44,17 +57,27 @@ sanitize: $(VENV)/.dev $(VENV)/.built
 	$(BIN)/pytest -q benchmarks/test_leaks.py
 
 clean:
-	rm -rf build dist *.egg-info fraccore/*.so $(VENV)/.built
+	rm -rf build dist *.egg-info $(VENV)/.built
+	find fraccore -name '*.so' -delete
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/.built: pyproject.toml $(CORE) | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[plot,progress]"
+$(VENV)/.installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -c "import tomllib; \
+	print(*tomllib.load(open('pyproject.toml', 'rb'))['build-system']['requires'], sep='\n')" \
+		> $(VENV)/build-requirements.txt
+	$(BIN)/python -m pip install --quiet --requirement $(VENV)/build-requirements.txt
+	$(INSTALL) ".[plot,progress]"
 	touch $@
 
-$(VENV)/.dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
-	touch $@ $(VENV)/.built
+$(VENV)/.dev: $(VENV)/.installed
+	$(INSTALL) ".[dev]"
+	touch $@
+
+# build/ keeps what was compiled, so only the modules that an edit touches are compiled again.
+$(VENV)/.built: $(CORE) | $(VENV)/.installed
+	$(BIN)/python setup.py --quiet build_ext --inplace
+	touch $@
 
 include benchmarks/peers.mk

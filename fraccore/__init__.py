@@ -4,7 +4,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 try:
-    importlib.import_module("._tape", __name__)
+    importlib.import_module("._core.rhs.tape", __name__)
 except ImportError as error:
     raise ImportError(
         f"fraccore's compiled core is missing from {__path__[0]} ({error}). Build it with "
@@ -21,21 +21,36 @@ from .solvers.solve import solve
 from .special import mittag_leffler
 
 if TYPE_CHECKING:
-    from .analysis import analyze, equilibria, is_stable, reproduction_number
+    from .analysis import (
+        Analysis,
+        Equilibria,
+        Equilibrium,
+        ReproductionNumber,
+        analyze,
+        equilibria,
+        is_stable,
+        reproduction_number,
+    )
     from .ensembles import Ensemble, solve_many
-    from .fitting import Free, fit
+    from .fitting import Fit, Free, fit
     from .models.scenario import Scenario, scenario
     from .reading import read_series
-    from .solvers.series import series
+    from .solvers.series import Series, series
 
 __version__ = "0.1.0"
 __all__ = [
     "AccuracyWarning",
+    "Analysis",
     "Ensemble",
+    "Equilibria",
+    "Equilibrium",
     "Event",
+    "Fit",
     "Free",
     "Model",
+    "ReproductionNumber",
     "Scenario",
+    "Series",
     "Solution",
     "SolverError",
     "analyze",
@@ -54,18 +69,17 @@ __all__ = [
 
 # Imported on first use, so that a script which only solves starts quickly.
 _LAZY = {
-    "Ensemble": ".ensembles",
-    "Free": ".fitting",
-    "Scenario": ".models.scenario",
-    "analyze": ".analysis",
-    "equilibria": ".analysis",
-    "fit": ".fitting",
-    "is_stable": ".analysis",
-    "read_series": ".reading",
-    "reproduction_number": ".analysis",
-    "scenario": ".models.scenario",
-    "series": ".solvers.series",
-    "solve_many": ".ensembles",
+    name: module
+    for module, names in {
+        ".analysis": "Analysis Equilibria Equilibrium ReproductionNumber "
+        "analyze equilibria is_stable reproduction_number",
+        ".ensembles": "Ensemble solve_many",
+        ".fitting": "Fit Free fit",
+        ".models.scenario": "Scenario scenario",
+        ".reading": "read_series",
+        ".solvers.series": "Series series",
+    }.items()
+    for name in names.split()
 }
 
 

@@ -1,16 +1,21 @@
 """The Mittag-Leffler function."""
 
+from __future__ import annotations
+
 import math
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ._arrays import real_array, real_number
+from ._support.arrays import Array, real_array, real_number
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
 
 _SERIES_RADIUS, _SERIES_TERMS = 0.1, 20
 
 
-def mittag_leffler(z: Any, alpha: float, beta: float = 1) -> Any:
+def mittag_leffler(z: ArrayLike, alpha: float, beta: float = 1) -> Array | float | complex:
     """E_{alpha,beta}(z), the sum of z^k / Gamma(alpha k + beta). Real for real `z`.
 
     The solution of D^alpha y = c y with y(0) = 1 is ``mittag_leffler(c * t**alpha, alpha)``.

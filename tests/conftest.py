@@ -3,7 +3,7 @@ import os
 
 import pytest
 
-from fraccore import _simd
+from fraccore._core import simd
 
 os.environ["MPLBACKEND"] = "Agg"
 
@@ -18,7 +18,7 @@ def outside_the_checkout(tmp_path_factory):
 @pytest.fixture(params=["widest", "portable"])
 def instruction_set(request):
     """Run the test on the processor's widest vectors and on the portable loops."""
-    before = _simd.instruction_set()
-    _simd.use_portable(request.param == "portable")
+    before = simd.instruction_set()
+    simd.use_portable(request.param == "portable")
     yield
-    _simd.use_portable(before == "portable")
+    simd.use_portable(before == "portable")

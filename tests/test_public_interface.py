@@ -13,6 +13,11 @@ import fraccore as fc
 from fraccore.cli import main
 
 COMMANDS = ("solve", "analyze", "fit", "reproduce", "list")
+RESULTS = {
+    *("AccuracyWarning", "Analysis", "CubicTest", "Ensemble", "Equilibria", "Equilibrium", "Fit"),
+    *("PopulationBound", "Positivity", "ReproductionNumber", "Series", "Solution"),
+}
+FIXTURES = Path(__file__).parent / "fixtures"
 
 
 def signature(function):
@@ -34,11 +39,7 @@ def interface():
     for module in (fc, fc.models, fc.analysis):
         for name in module.__all__:
             item = getattr(module, name)
-            made_by_users = callable(item) and name not in (
-                "AccuracyWarning",
-                "Solution",
-                "Ensemble",
-            )
+            made_by_users = callable(item) and name not in RESULTS
             yield f"{module.__name__}.{name}" + (signature(item) if made_by_users else "")
     dengue, decay = fc.scenario("dengue"), fc.Model({"y": "-y"})
     results = {
@@ -62,8 +63,19 @@ def interface():
 
 
 def test_names_and_signatures():
-    pinned = (Path(__file__).parent / "fixtures/interface.txt").read_text()
+    pinned = (FIXTURES / "interface.txt").read_text()
     assert list(interface()) == pinned.splitlines()
+
+
+def test_the_released_interface_is_kept():
+    """A signature may gain arguments at its end, and a command may gain flags."""
+    lines = (FIXTURES / "interface.txt").read_text().splitlines()
+    for old in (FIXTURES / "interface-0.1.txt").read_text().splitlines():
+        if old.startswith("fraccore "):
+            assert any(set(old.split()) <= set(line.split()) for line in lines), old
+        else:
+            head = re.sub(r"(, \*\*solve_options)?\)$", "", old)
+            assert any(re.match(re.escape(head) + r"([,)*]|$)", line) for line in lines), old
 
 
 if __name__ == "__main__":

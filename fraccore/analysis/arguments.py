@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from .._arrays import Array
-from ..equations.model import Model
+from .._support.arrays import Array
+from ..equations.model import Model, compiled
 from ..models.scenario import Scenario
 from ..solvers.arguments import per_state
 
@@ -21,7 +21,7 @@ def model_and_start(model: Any, y0: Any) -> tuple[Model, Array | None]:
         raise TypeError(
             f"the analysis reads equations, so it needs a Model or Scenario, not {hint}"
         )
-    operations = len(model._system.graph.nodes)
+    operations = len(compiled(model).graph.nodes)
     if len(model.states) > MOST_STATES or operations > MOST_OPERATIONS:
         raise ValueError(
             f"the analysis takes up to {MOST_STATES} states and {MOST_OPERATIONS} operations, and "
@@ -32,9 +32,9 @@ def model_and_start(model: Any, y0: Any) -> tuple[Model, Array | None]:
 
 
 def check_autonomous(model: Model, wanted: str) -> None:
-    system = model._system
-    for state, output in zip(model.states, system.outputs, strict=True):
-        if system.graph.nodes[output].uses_time:
+    equations = compiled(model)
+    for state, output in zip(model.states, equations.outputs, strict=True):
+        if equations.graph.nodes[output].uses_time:
             raise ValueError(
                 f"the equation of {state} contains t, and {wanted} needs equations that do not "
                 "change with time. Put a parameter in the place of the part that varies."

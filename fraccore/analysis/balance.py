@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Array
+from .._support.arrays import Array
 from .flows import Flows
 
 _CONVERGED = 1e-12  # relative difference of gains and losses

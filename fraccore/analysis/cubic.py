@@ -1,12 +1,17 @@
 """The fractional Routh-Hurwitz cases for a cubic: Proposition 3 of Al-Sulami et al. (2014)."""
 
+from __future__ import annotations
+
 import math
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from .._arrays import real_array, real_number
+from .._support.arrays import real_array, real_number
 from ..solvers.arguments import check_orders
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
 
 
 class CubicTest(NamedTuple):
@@ -15,7 +20,7 @@ class CubicTest(NamedTuple):
     stable: bool | None  # what the case concludes
 
 
-def routh_hurwitz(coefficients: Any, alpha: float) -> CubicTest:
+def routh_hurwitz(coefficients: ArrayLike, alpha: float) -> CubicTest:
     """The discriminant D of x^3 + a1 x^2 + a2 x + a3, and the case that decides its stability.
 
     `coefficients` is (a1, a2, a3), or all four with the leading one first.

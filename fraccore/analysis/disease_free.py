@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import Array
+from .._support.arrays import Array
 from ..equations.model import Model
 from .flows import Flows
 from .infection import susceptible_mask

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._arrays import Array
-from .._names import index_of, listing
+from .._support.arrays import Array
+from .._support.names import index_of, listing
 from ..errors import warn_accuracy
 from ..solvers.arguments import orders
 from .arguments import check_autonomous, check_populations, model_and_start
@@ -21,10 +21,17 @@ from .populations import populations
 from .search import Search
 from .spectrum import components, eigenvalues
 
+if TYPE_CHECKING:
+    from .._support.hints import Names, PerState
+    from ..equations.model import Model
+    from ..models.scenario import Scenario
+
 _MULTIPLE_ROOT = 1e-7  # the firmness at which rounding hides whether two roots have met
 
 
-def equilibria(model: Any, y0: Any = None, *, infected: Any = None) -> Equilibria:
+def equilibria(
+    model: Model | Scenario, y0: PerState | None = None, *, infected: Names | None = None
+) -> Equilibria:
     """The non-negative equilibria of a `Model` or a `Scenario`, the disease-free ones first.
 
     The search is numerical. Where there is a reason to think that it missed some, it warns and
@@ -159,7 +166,7 @@ class Equilibrium:
         order = critical_order(across)
         return min(order, 1.0) if self.dimension else order  # above 1 a total drifts with its slope
 
-    def stability(self, alpha: Any) -> str:
+    def stability(self, alpha: PerState) -> str:
         """One of "stable", "unstable" and, where the linearisation cannot tell, "undecided".
 
         A point of a continuum is stable if nearby solutions stay near and return to the continuum.
@@ -180,7 +187,7 @@ class Equilibrium:
             return "unstable" if own.max() > 1 else "undecided"
         return "stable"
 
-    def is_stable(self, alpha: Any) -> bool:
+    def is_stable(self, alpha: PerState) -> bool:
         """Whether ``stability(alpha)`` is "stable". `alpha` is one order or one per state."""
         return self.stability(alpha) == "stable"
 

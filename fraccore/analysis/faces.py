@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import Array
+from .._support.arrays import Array
 from .flows import Flows
 
 MOST_FACES = 300

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._arrays import Array
+from .._support.arrays import Array
 from .cubic import routh_hurwitz
 
 if TYPE_CHECKING:

@@ -14,9 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Array
-from ..equations.graph import COMPARISONS, Graph
-from ..equations.model import Model
+from .._support.arrays import Array
+from ..equations.functions import FUNCTIONS
+from ..equations.graph import Graph
+from ..equations.model import Model, compiled
 from .ranges import Range, constant_values, node_ranges, product, raised
 
 ROUNDING = 1e-13  # a sum this much smaller than its parts is zero
@@ -44,12 +45,12 @@ class Flows:
 
     def __init__(self, model: Model, *, keep_remainders: bool = False) -> None:
         self.model, self._keep_remainders = model, keep_remainders
-        self.nodes = model._system.graph.nodes
+        self.nodes = compiled(model).graph.nodes
         self.constants = constant_values(model)
         self._expanded: dict[int, list[Term]] = {}
         self.terms = [
             [term for term in self._expand(output) if self.coefficient(term)]
-            for output in model._system.outputs
+            for output in compiled(model).outputs
         ]
         self.monomials = list(dict.fromkeys(term.monomial for row in self.terms for term in row))
         if len(self.monomials) > MOST_MONOMIALS:
@@ -70,9 +71,9 @@ class Flows:
                 sums[i, self.columns[term.monomial]] += value
                 self._gross[i, self.columns[term.monomial]] += abs(value)
         self.matrix = without_rounding(sums, self._gross)
-        graph = model._system.graph.copy()
+        graph = compiled(model).graph.copy()
         outputs = [product_node(graph, monomial) for monomial in self.monomials]
-        self._tape = model._system.lower(graph, outputs)
+        self._monomials = compiled(model).lower(graph, outputs)
 
     def coefficient(self, term: Term) -> float:
         with np.errstate(all="ignore"):
@@ -81,11 +82,11 @@ class Flows:
 
     def values(self, points: Array, t: Array | float = 0) -> Array:
         """m, shaped (points, monomials), for `points` shaped (points, states)."""
-        return self._tape.evaluate(self.model._values, np.zeros(len(points)) + t, points.T).T
+        return self._monomials(t, points.T).T
 
     def slopes(self, y: Array) -> Array:
         """dm/dy, shaped (monomials, states)."""
-        return self._tape.jacobian(self.model._values, 0, y)
+        return self._monomials.jacobian(0, y)
 
     def jacobian(self, y: Array) -> Array:
         """The model's, with exact zeros where gains and losses cancel."""
@@ -118,13 +119,13 @@ class Flows:
     @cached_property
     def operations(self) -> set[str]:
         """Those applied to the states. A choice by parameters alone does not count."""
-        system = self.model._system
-        nodes = [self.nodes[i] for i in system.graph.reachable(system.outputs)]
+        equations = compiled(self.model)
+        nodes = [self.nodes[i] for i in equations.graph.reachable(equations.outputs)]
         return {n.op for n in nodes if (self.nodes[n.args[0]] if n.op == "where" else n).uses_state}
 
     @property
     def switches(self) -> bool:
-        return not self.operations.isdisjoint((*COMPARISONS, "abs", "min", "max", "where"))
+        return any(not FUNCTIONS[op].smooth for op in self.operations & FUNCTIONS.keys())
 
     @cached_property
     def bounds(self) -> Array:
@@ -133,7 +134,7 @@ class Flows:
     @cached_property
     def depends(self) -> Array:
         """Booleans shaped (monomials, states): which states each monomial contains."""
-        graph = self.model._system.graph
+        graph = compiled(self.model).graph
         names = [
             {graph.nodes[i].name for i in graph.reachable(node for node, _ in monomial)}
             for monomial in self.monomials

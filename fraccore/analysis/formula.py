@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import sympy
 
-from .._arrays import Array
+from .._support.arrays import Array
+from ..equations.model import compiled
 from ..equations.symbolic import to_sympy
 from .disease_free import resting_totals
 from .spectrum import components, echelon
@@ -24,14 +25,16 @@ _MOST_TO_FACTOR = 60  # operations
 
 def formula(number: ReproductionNumber) -> Any:
     model, mask = number._model, number._mask
-    sizes = [number._graph.nodes[node].size for node in (*model._system.outputs, *number._sources)]
+    sizes = [
+        number._graph.nodes[node].size for node in (*compiled(model).outputs, *number._sources)
+    ]
     if sum(sizes) > _MOST_OPERATIONS or not _is_solvable(number.matrix):
         return None
     states = [sympy.Symbol(name) for name in model.states]
     values = {sympy.Symbol(name): sympy.Float(value) for name, value in model.params.items()}
     # What is zero only because a parameter is, such as the vaccinated, stays in the formula.
     absent = {state: sympy.S.Zero for state, flag in zip(states, mask, strict=True) if flag}
-    equations = model._system.expressions
+    equations = compiled(model).expressions
     new = sympy.Matrix(to_sympy(number._graph, number._sources))
     others = sympy.Matrix(to_sympy(number._graph, number._sinks))
     if any(part.has(sympy.Abs, sympy.Min, sympy.Max) for part in (new, others)):

@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
-from .._arrays import Array
+from .._support.arrays import Array
 from ..equations.graph import Graph
-from ..equations.model import _infected_states
+from ..equations.model import compiled
 from .flows import Flows, Term, product_node
 
 
 def infected_mask(flows: Flows, given: Any = None) -> Array:
     """The infected states: as given, else as the model says, else inferred. It may be empty."""
     model = flows.model
-    names = model.infected if given is None else _infected_states(given, model._system)
+    names = model.infected if given is None else compiled(model).infected_states(given)
     return np.isin(model.states, names) if names else _inferred(flows)
 
 

@@ -4,15 +4,20 @@ With one order, by Matignon's test: every eigenvalue has |arg| > alpha pi/2. Wit
 of det(diag(s^alpha_i) - J) may lie in the closed right half-plane.
 """
 
+from __future__ import annotations
+
 import math
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from .._arrays import Array, labels_of, real_array
+from .._support.arrays import Array, labels_of, real_array
 from ..solvers.arguments import orders
 from .spectrum import balanced, components, eigenvalues, is_defective, null_spaces
 from .winding import zeros_in_sector
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
 
 MOST_STATES = 1000
 _EDGE = 1e-10  # radians; an argument this close to the sector's edge is on it
@@ -27,7 +32,7 @@ class Modes(NamedTuple):
     drifting: bool  # growing as a power of t
 
 
-def is_stable(jacobian: Any, alpha: Any) -> bool:
+def is_stable(jacobian: ArrayLike, alpha: ArrayLike) -> bool:
     """Whether every solution of D^alpha y = J y tends to zero.
 
     `alpha` is one order or one per state, in (0, 2]. A zero eigenvalue gives False;
@@ -42,7 +47,7 @@ def is_stable(jacobian: Any, alpha: Any) -> bool:
     return stability(jacobian, alpha) == "stable"
 
 
-def stability(jacobian: Any, alpha: Any) -> str:
+def stability(jacobian: ArrayLike, alpha: ArrayLike) -> str:
     """Whether the solutions of D^alpha y = J y are "stable", "marginal" or "unstable".
 
     Stable ones tend to zero, marginal ones stay bounded, and of unstable ones some grow.

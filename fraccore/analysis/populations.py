@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Array, real_array, real_number
+from .._support.arrays import Array, real_array, real_number
 from ..special import mittag_leffler
 from .flows import Flows
 from .spectrum import components

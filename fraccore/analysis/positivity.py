@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Array
-from .._names import listing
+from .._support.arrays import Array
+from .._support.names import listing
+from ..equations.model import compiled
 from .flows import Flows
 from .ranges import node_ranges
 
@@ -34,7 +35,7 @@ def positivity(flows: Flows, alpha: Array) -> Positivity:
 def _is_proved(flows: Flows, i: int) -> bool:
     """By interval arithmetic on the equation, as written or else multiplied out."""
     model, row = flows.model, flows.matrix[i]
-    if node_ranges(model, flows.constants, model.states[i])[model._system.outputs[i]][0] >= 0:
+    if node_ranges(model, flows.constants, model.states[i])[compiled(model).outputs[i]][0] >= 0:
         return True
     low, high = flows.ranges(model.states[i]).T
     return bool(row[row > 0] @ low[row > 0] + row[row < 0] @ high[row < 0] >= 0)
@@ -54,6 +55,6 @@ def _counterexample(flows: Flows, i: int) -> str:
     k = falling.argmax()
     used = flows.depends[flows.matrix[i] != 0].any(axis=0) | (np.arange(len(model.states)) == i)
     place = [f"{model.states[j]} = {points[k, j]:g}" for j in np.flatnonzero(used)]
-    if flows.nodes[model._system.outputs[i]].uses_time:
+    if flows.nodes[compiled(model).outputs[i]].uses_time:
         place.append(f"t = {times[k]:.6g}")
     return f"the equation of {model.states[i]} gives {rates[k]:.6g} at {listing(place)}"

@@ -5,21 +5,21 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..equations.graph import COMPARISONS
-from ..equations.model import Model
+from .._core.rhs.functions import enclose
+from ..equations.functions import COMPARISONS
+from ..equations.model import Model, compiled
 
 Range = tuple[float, float]
 _ANY: Range = (-math.inf, math.inf)
-_RISING = {"exp": np.exp, "tanh": np.tanh, "erf": math.erf}
 
 
 def constant_values(model: Model) -> dict[int, float]:
     """The value of each node that depends on neither the states nor the time."""
-    system = model._system
-    nodes = system.graph.nodes
+    equations = compiled(model)
+    nodes = equations.graph.nodes
     fixed = [i for i, node in enumerate(nodes) if not (node.uses_state or node.uses_time)]
     origin = np.zeros((len(model.states), 1))
-    values = system.lower(system.graph, fixed).evaluate(model._values, np.zeros(1), origin)
+    values = equations.lower(equations.graph, fixed)(0, origin)
     return dict(zip(fixed, values[:, 0].tolist(), strict=True))
 
 
@@ -27,7 +27,7 @@ def node_ranges(model: Model, constants: Mapping[int, float], zero: str = "") ->
     """Bounds on every node where it is defined, with the state called `zero` held at 0."""
     ranges: list[Range] = []
     with np.errstate(all="ignore"):
-        for index, node in enumerate(model._system.graph.nodes):
+        for index, node in enumerate(compiled(model).graph.nodes):
             if index in constants:
                 low = high = constants[index]
             elif node.name:
@@ -65,14 +65,10 @@ def _apply(op: str, args: list[Range]) -> Range:
         return (0, math.inf) if low >= 0 else _ANY
     if op in ("pow", "sqrt"):
         return raised(args[0], last[0] if op == "pow" else 0.5)
-    if op in _RISING:
-        return _RISING[op](low), _RISING[op](high)  # type: ignore[operator]
-    if op == "log":
-        return np.log(max(low, 0)), np.log(high)
-    if op == "abs":
-        return max(low, -high, 0), max(-low, high)
+    if op == "log":  # where it is defined
+        return enclose(op, (max(low, 0), high))
     if op == "where":
         return min(args[1][0], last[0]), max(args[1][1], last[1])
     if op in COMPARISONS:
         return 0, 1
-    return _ANY if op == "tan" else (-1, 1)
+    return enclose(op, *args)

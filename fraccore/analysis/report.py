@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import html
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._arrays import Array
-from .._names import listing
+from .._support.arrays import Array
+from .._support.names import listing
 from ..models.scenario import Scenario
 from ..solvers.arguments import orders
 from .arguments import check_autonomous, check_populations, model_and_start
@@ -22,6 +22,12 @@ from .positivity import Positivity, positivity
 from .reproduction import ReproductionNumber, reproduction_number
 from .search import conserved_weights
 from .text import report_text
+
+if TYPE_CHECKING:
+    from collections.abc import Mapping
+
+    from .._support.hints import Expression, Names, PerState
+    from ..equations.model import Model
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -51,12 +57,12 @@ class Analysis:
 
 
 def analyze(
-    model: Any,
-    alpha: Any = None,
-    y0: Any = None,
+    model: Model | Scenario,
+    alpha: PerState | None = None,
+    y0: PerState | None = None,
     *,
-    infected: Any = None,
-    new_infections: Any = None,
+    infected: Names | None = None,
+    new_infections: Mapping[str, Expression] | None = None,
 ) -> Analysis:
     """Equilibria, stability, reproduction number, positivity and population bounds.
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._arrays import Array, by_state
-from .._names import index_of, listing
-from ..equations.model import Model
+from .._support.arrays import Array, by_state
+from .._support.names import index_of, listing
+from ..equations.model import Model, compiled
 from ..equations.printer import to_text
 from .arguments import check_autonomous, check_populations, model_and_start
 from .disease_free import before_the_outbreak, resting_totals, settled
@@ -20,12 +20,22 @@ from .flows import Flows, without_rounding
 from .infection import infected_mask, new_infection_terms, other_terms, sum_node
 from .spectrum import eigenvalues
 
+if TYPE_CHECKING:
+    from sympy import Expr
+
+    from .._support.hints import Expression, Names, PerState
+    from ..models.scenario import Scenario
+
 _STEP = 1e-3  # in the logarithm of a parameter, for differences of fourth order
 _NAME_THEM = "Name them, as in new_infections={'I': 'beta*S*I/N'} (--new-infections)."
 
 
 def reproduction_number(
-    model: Any, y0: Any = None, *, infected: Any = None, new_infections: Any = None
+    model: Model | Scenario,
+    y0: PerState | None = None,
+    *,
+    infected: Names | None = None,
+    new_infections: Mapping[str, Expression] | None = None,
 ) -> ReproductionNumber:
     """R0 of a `Model` or a `Scenario`: the spectral radius of F V^-1 at the disease-free state.
 
@@ -68,17 +78,19 @@ class ReproductionNumber:
         self._mask, self._flows = mask, Flows(model)
         self.infected = tuple(np.array(model.states)[mask].tolist())
         if named is None:
-            self._graph, written = model._system.graph.copy(), Flows(model, keep_remainders=True)
+            self._graph, written = compiled(model).graph.copy(), Flows(model, keep_remainders=True)
             recognised = new_infection_terms(written, mask)
             self._sources = [sum_node(self._graph, terms) for terms in recognised.values()]
             self._sinks = [
                 sum_node(self._graph, terms) for terms in other_terms(written, recognised)
             ]
         else:
-            self._graph, self._sources = model._system.extend(self._texts(named), "new_infections")
-            outputs = np.array(model._system.outputs)[mask].tolist()
+            self._graph, self._sources = compiled(model).extend(
+                self._texts(named), "new_infections"
+            )
+            outputs = np.array(compiled(model).outputs)[mask].tolist()
             self._sinks = list(map(self._graph.difference, self._sources, outputs))
-        self._tape = model._system.lower(self._graph, self._sources)
+        self._new = compiled(model).lower(self._graph, self._sources)
         texts = (to_text(self._graph, node) for node in self._sources)
         self.new_infections = dict(zip(self.infected, texts, strict=True))
         self.disease_free = self._disease_free(y0)
@@ -107,7 +119,7 @@ class ReproductionNumber:
         return _radius(_next_generation(counted, rest))
 
     @cached_property
-    def expression(self) -> Any:
+    def expression(self) -> Expr | None:
         """`value` in SymPy, in the parameters. None if there is no short closed form."""
         from .formula import formula
 
@@ -154,7 +166,7 @@ class ReproductionNumber:
     def _split(self, model: Model, y: Array) -> tuple[Array, Array]:
         if self._flows.switches:
             y = just_inside(y)
-        new = self._tape.jacobian(model._values, 0, y)[:, self._mask]
+        new = self._new.jacobian(0, y, compiled(model).values)[:, self._mask]
         whole = model.jacobian(y)[np.ix_(self._mask, self._mask)]
         with np.errstate(invalid="ignore"):
             return new, without_rounding(new - whole, 0.01 * abs(new))

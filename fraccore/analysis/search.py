@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.linalg import null_space
 
-from .._arrays import Array
+from .._support.arrays import Array
 from .balance import Balance, Root
 from .faces import MOST_FACES, possible_supports
 from .flows import Flows

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg import eig, matrix_balance, qr
 from scipy.sparse.csgraph import connected_components
 
-from .._arrays import Array
+from .._support.arrays import Array
 
 EPS = float(np.finfo(float).eps)
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .._tables import text_table
-from ..solvers.solution import orders_text
+from .._support.names import orders_text
+from .._support.text_tables import text_table
 
 _WIDTH = 100
 

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._arrays import Array
+from .._support.arrays import Array
 
 MOST_STATES = 100
 _MOST_ENTRIES = 3e7  # of all matrices along a path

@@ -5,7 +5,7 @@ import os
 import re
 from typing import Any
 
-from .._files import check_writable
+from .._support.files import check_writable
 from ..fitting import Free, fit
 from ..fitting.losses import LOSSES
 from ..fitting.observations import NEW_CASES

@@ -2,7 +2,7 @@
 
 import argparse
 
-from .._tables import text_table
+from .._support.text_tables import text_table
 from ..models.scenario import scenario, shipped_names
 
 

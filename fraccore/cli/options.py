@@ -6,7 +6,7 @@ import importlib.util
 import os
 import sys
 
-from .._names import suggestion
+from .._support.names import suggestion
 from ..models.scenario import Scenario, scenario, shipped_names
 
 _PROGRESS_DELAY = 1.0  # seconds
@@ -49,7 +49,7 @@ def load_scenario(options: argparse.Namespace) -> Scenario:
     model, changes = loaded.model, dict(options.set)
     y0 = dict(zip(model.states, loaded.y0, strict=True))
     y0.update({state: changes.pop(state) for state in y0.keys() & changes.keys()})
-    return dataclasses.replace(loaded, model=model.with_params(**changes), y0=y0)
+    return dataclasses.replace(loaded, model=model.with_params(**changes), y0=tuple(y0.values()))
 
 
 def progress_setting() -> bool | float:

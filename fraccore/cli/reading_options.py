@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Sequence
 from typing import Any
 
-from .._files import PathLike
+from .._support.files import PathLike
 from ..reading import read_series
 from ..reading.request import CHOICES
 

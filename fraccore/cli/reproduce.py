@@ -3,9 +3,9 @@
 import argparse
 import os
 
-from .._extras import require
-from .._files import atomic_write, check_writable
-from .._names import suggestion
+from .._support.extras import require
+from .._support.files import atomic_write, check_writable
+from .._support.names import suggestion
 from ..models.scenario import scenario
 from ..papers import REPRODUCTIONS
 from ..papers.results import table_csv, table_text

@@ -6,21 +6,16 @@ import time
 
 import numpy as np
 
-from .._arrays import whole_number
-from .._files import check_writable
-from .._tables import text_table
+from .._support.arrays import whole_number
+from .._support.files import check_writable
+from .._support.names import orders_text
+from .._support.text_tables import text_table
 from ..solvers.arguments import orders, time_span
-from ..solvers.solution import Solution, orders_text
+from ..solvers.options import FLAGS
+from ..solvers.solution import Solution
 from ..solvers.solve import METHODS
 from .options import add_orders_option, add_scenario_options, load_scenario, progress_setting
 
-_SOLVER_FLAGS = {
-    "rtol": (float, "relative tolerance of radau (1e-6)"),
-    "atol": (float, "absolute tolerance of radau (1e-9)"),
-    "h": (float, "the step of pece, msgdtm and rk4"),
-    "corrections": (int, "corrector passes of pece (1)"),
-    "terms": (int, "the highest power of msgdtm (10)"),
-}
 _MOST_POINTS = 10**8
 
 
@@ -29,8 +24,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_orders_option(parser)
     parser.add_argument("--t-span", nargs=2, type=float, metavar=("START", "END"))
     parser.add_argument("--method", choices=METHODS, help="radau, unless the scenario has another")
-    for name, (kind, text) in _SOLVER_FLAGS.items():
-        parser.add_argument(f"--{name}", type=kind, help=text)
+    for name, use in FLAGS.items():
+        parser.add_argument(f"--{name}", type=use.flag or str, help=use.help)
     parser.add_argument("--points", type=int, metavar="N", help="keep only N evenly spaced times")
     parser.add_argument("--check", action="store_true", help="estimate each state's error")
     parser.add_argument(
@@ -45,7 +40,7 @@ def run(options: argparse.Namespace) -> None:
     names = scenario.model.states
     alphas = [orders(alpha, names) for alpha in options.alpha or [scenario.alpha]]
     _check_outputs(options, names)
-    given = {name: getattr(options, name) for name in ("t_span", "method", *_SOLVER_FLAGS)}
+    given = {name: getattr(options, name) for name in ("t_span", "method", *FLAGS)}
     overrides = {name: value for name, value in given.items() if value is not None}
     if options.points is not None:
         count = whole_number("--points", options.points, 2, _MOST_POINTS)

@@ -9,17 +9,17 @@ from pathlib import Path
 
 import numpy as np
 
-from .._archive import Archive, write_archive
-from .._arrays import Array
-from .._files import PathLike
-from ..equations.model import Model
+from .._support.archive import Archive, write_archive
+from .._support.arrays import Array
+from .._support.files import PathLike
+from ..equations.model import Model, compiled
+from ..solvers.options import HASHED
 from .job import Job
 from .members import Members
 
 FORMAT = 1
 _MANIFEST = "sweep.npz"
 _CHUNK = re.compile(r"members-(\d+)-(\d+)\.npz")
-_SETTINGS = ("rtol", "atol", "breakpoints", "steps", "corrections")
 _HASHED_AT_ONCE = 4096  # members; part of the format
 
 
@@ -69,13 +69,13 @@ def _fingerprint(job: Job, members: Members) -> str:
             "checkpoint needs a Model: there is no telling whether a function has changed since "
             "the folder was written"
         )
-    system = problem.rhs._system
+    equations = compiled(problem.rhs)
     described = [
-        list(system.equation_texts.items()),
-        sorted(system.definition_texts.items()),
-        system.params,
+        list(equations.equation_texts.items()),
+        sorted(equations.definition_texts.items()),
+        equations.params,
         [problem.t0, problem.t_end, np.asarray(problem.t_eval).tolist(), job.kept, method.name],
-        [np.asarray(getattr(method, name, None)).tolist() for name in _SETTINGS],
+        [np.asarray(getattr(method, name, None)).tolist() for name in HASHED],
     ]
     digest = hashlib.sha256(json.dumps(described).encode())
     for start in range(0, len(members.y0), _HASHED_AT_ONCE):

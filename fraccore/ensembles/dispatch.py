@@ -7,7 +7,7 @@ from itertools import islice
 from queue import SimpleQueue
 from typing import Any
 
-from .._arrays import Array
+from .._support.arrays import Array
 from .job import Job
 from .members import Members
 

@@ -6,19 +6,21 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._archive import Archive, write_archive
-from .._arrays import Array, real_array
-from .._files import PathLike
-from .._names import index_of, listing
-from .._stepper import Status
+from .._core.stepper import Status
+from .._support.archive import Archive, write_archive
+from .._support.arrays import Array, real_array
+from .._support.files import PathLike
+from .._support.names import index_of, listing
 from ..solvers.failures import explanation
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from numpy.typing import ArrayLike
 
 FORMAT = 1
 
@@ -63,7 +65,7 @@ class Ensemble:
             raise TypeError(f"runs[...] takes a state's name; member {state!r} is in runs.y")
         return self.y[:, index_of(state, self.names)]
 
-    def quantile(self, q: Any) -> Array:
+    def quantile(self, q: ArrayLike) -> Array:
         """Over the members that succeeded: (states, times), or (len(q), states, times)."""
         levels = real_array("q", q)
         if not ((levels >= 0) & (levels <= 1)).all():
@@ -74,7 +76,9 @@ class Ensemble:
         rows = [np.quantile(self[name][self.ok], levels, axis=0) for name in self.names]
         return np.stack(rows, axis=-2)
 
-    def plot(self, states: str | Sequence[str] | None = None, axes: Any = None) -> Figure:
+    def plot(
+        self, states: str | Sequence[str] | None = None, axes: Axes | Sequence[Axes] | None = None
+    ) -> Figure:
         """A fan per state: the median, and the middle 50% and 90% of the members."""
         from ..plotting.fans import plot_fans
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Array
-from .._rhs import NativeFailure
-from .._stepper import Status, Stepper
+from .._core.rhs.user import NativeFailure
+from .._core.stepper import Status, Stepper
+from .._support.arrays import Array
 from ..solvers.method import Method
 
 

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._arrays import Array, by_state, labels_of, real_array
-from .._names import listing
-from ..equations.model import Model
+from .._support.arrays import Array, by_state, labels_of, real_array
+from .._support.names import listing
+from ..equations.model import Model, compiled
 from ..solvers import arguments
 
 
@@ -54,10 +54,10 @@ def gather(rhs: Any, y0: Any, alpha: Any, dy0: Any, params: Any) -> Members:
         given = None if dy0 is None else dict.fromkeys(dy0.keys(), 0)
         arguments.initial_slopes(given, highest, names)
     varied = {
-        rhs._parameter_index(name): np.broadcast_to(values, count)
+        compiled(rhs).parameter_index(name): np.broadcast_to(values, count)
         for name, values in zip(params.keys() if columns else (), columns.values(), strict=True)
     }
-    defaults = rhs._values if isinstance(rhs, Model) else np.empty(0)
+    defaults = compiled(rhs).values if isinstance(rhs, Model) else np.empty(0)
     return Members(names, full["y0"], full["dy0"], full["alpha"], defaults, varied)
 
 

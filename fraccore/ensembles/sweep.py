@@ -1,20 +1,22 @@
 """`solve_many`: checks the arguments, cuts the members into chunks, and collects the results."""
 
+from __future__ import annotations
+
 import math
 from contextlib import ExitStack, closing
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._arrays import Array, whole_number
-from .._files import PathLike
-from .._names import index_of, suggestion
-from .._progress import Progress
-from .._resources import check_memory, usable_cores
-from ..equations.model import Model
+from .._support.arrays import Array, whole_number
+from .._support.files import PathLike
+from .._support.names import index_of, suggestion
+from .._support.progress import Progress
+from .._support.resources import check_memory, usable_cores
+from ..equations.model import Model, compiled
 from ..errors import warn_accuracy
 from ..solvers.arguments import time_span
-from ..solvers.method import Options
+from ..solvers.options import Options
 from ..solvers.problem import is_low_level, pose
 from ..solvers.solve import set_up
 from . import dispatch
@@ -22,6 +24,15 @@ from .checkpoint import Checkpoint
 from .ensemble import Ensemble
 from .job import Job
 from .members import Members, gather
+
+if TYPE_CHECKING:
+    from collections.abc import Mapping
+    from concurrent.futures import Executor
+
+    from numpy.typing import ArrayLike
+    from scipy import LowLevelCallable
+
+    from .._support.hints import Function, Names, PerMember, Span
 
 _DEFAULT_TIMES = 101
 _MOST_WORKERS = 4096
@@ -32,18 +43,18 @@ _NUMBERS_PER_CHUNK = 1_000_000
 
 
 def solve_many(
-    model: Any,
-    t_span: Any,
-    y0: Any,
-    alpha: Any,
-    params: Any = None,
-    t_eval: Any = None,
+    model: Model | Function | LowLevelCallable,
+    t_span: Span,
+    y0: PerMember,
+    alpha: PerMember,
+    params: Mapping[str, ArrayLike] | None = None,
+    t_eval: ArrayLike | None = None,
     workers: int | None = None,
-    executor: Any = None,
+    executor: Executor | None = None,
     progress: bool | float = False,
     *,
     checkpoint: PathLike | None = None,
-    states: Any = None,
+    states: Names | None = None,
     chunk_size: int | None = None,
     **solve_options: Any,
 ) -> Ensemble:
@@ -166,7 +177,7 @@ def _result(job: Job, members: Members, y: Array, outcomes: Array) -> Ensemble:
         tuple(members.names[state] for state in job.kept),
         members.y0,
         members.alpha,
-        {problem.rhs._system.params[i]: values for i, values in members.varied.items()},
+        {compiled(problem.rhs).params[i]: values for i, values in members.varied.items()},
         job.method.name,
         outcomes,
     )

@@ -6,24 +6,20 @@ exp(-2*(t - 400.0)) into exp(800)*exp(-2*t), which overflows.
 
 import math
 import operator
-from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from .._core.rhs.functions import evaluate
+from .functions import FUNCTIONS
 
 MAX_DEPTH = 100  # keeps every recursive walk, SymPy's included, within Python's stack
 MAX_EXPANDED_SIZE = 200_000  # operations in one expression with its definitions written out
 
-UNARY_FUNCTIONS = ("exp", "log", "sqrt", "sin", "cos", "tan", "tanh", "erf", "abs")
-COMPARISONS = ("lt", "le", "eq", "ne")
-
-_ON_NUMBERS: dict[str, Callable[..., float]] = {
-    **{name: getattr(math, name) for name in UNARY_FUNCTIONS if name != "abs"},
-    **{name: getattr(operator, name) for name in (*COMPARISONS, "mul", "neg", "abs")},
+_ARITHMETIC: dict[str, Any] = {
     "sum": lambda *terms: sum(terms),
+    "neg": operator.neg,
+    "mul": operator.mul,
     "div": operator.truediv,
-    "pow": math.pow,
-    "min": min,
-    "max": max,
-    "where": lambda condition, a, b: a if condition else b,
 }
 
 
@@ -48,9 +44,12 @@ class Graph:
     def __init__(self) -> None:
         self.nodes: list[Node] = []
         self._index: dict[tuple[object, ...], int] = {}
+        self.limited = True
 
-    def copy(self) -> "Graph":
+    def copy(self, *, limited: bool = True) -> "Graph":
+        """Unless `limited`, the copy is exempt from the limits on users' expressions."""
         other = Graph()
+        other.limited = limited
         other.nodes, other._index = self.nodes.copy(), self._index.copy()
         return other
 
@@ -72,12 +71,14 @@ class Graph:
         return self._intern(Node("parameter", (), None, name, False, False, 0, 1))
 
     def apply(self, op: str, *args: int) -> int:
+        if op not in _ARITHMETIC and FUNCTIONS[op].arity != len(args):
+            raise ExpressionError(f"{op} takes {FUNCTIONS[op].arity} argument(s), not {len(args)}")
         operands = [self.nodes[arg] for arg in args]
         depth = 1 + max(operand.depth for operand in operands)
         size = 1 + sum(operand.size for operand in operands)
-        if depth > MAX_DEPTH:
+        if self.limited and depth > MAX_DEPTH:
             raise ExpressionError(f"operations are nested more than {MAX_DEPTH} deep")
-        if size > MAX_EXPANDED_SIZE:
+        if self.limited and size > MAX_EXPANDED_SIZE:
             raise ExpressionError(
                 f"it has more than {MAX_EXPANDED_SIZE} operations with its definitions written out"
             )
@@ -111,15 +112,12 @@ class Graph:
 def _fold(op: str, values: Sequence[float | None]) -> float | None:
     if op == "div" and values[1] == 0:
         raise ExpressionError("it divides by zero")
-    if None in values:
+    numbers = [value for value in values if value is not None]
+    if len(numbers) < len(values):
         return None
-    try:
-        result = float(_ON_NUMBERS[op](*values))
-    except OverflowError:
-        result = math.inf
-    except ValueError:
-        shown = ", ".join(f"{value:g}" for value in values)
-        raise ExpressionError(f"{op}({shown}) has no real value") from None
-    if not math.isfinite(result):
+    result = _ARITHMETIC[op](*numbers) if op in _ARITHMETIC else evaluate(op, *numbers)
+    if math.isnan(result) or (math.isinf(result) and numbers[0] == 0 and op in FUNCTIONS):
+        raise ExpressionError(f"{op}({', '.join(f'{x:g}' for x in numbers)}) has no real value")
+    if math.isinf(result):
         raise ExpressionError("a constant in it is too large for floating point (above 1.8e308)")
-    return result
+    return float(result)

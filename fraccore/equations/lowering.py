@@ -7,7 +7,7 @@ Coefficients are computed once per run, and a sum of such values is a chain of f
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .._tape import OPCODES, Tape
+from .._core.rhs.tape import OPCODES, Tape
 from .graph import Graph, Node
 
 _LARGEST_MULTIPLIED_POWER = 64  # above this, pow() is more accurate than repeated squaring

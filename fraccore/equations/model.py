@@ -7,16 +7,17 @@ from collections.abc import Iterable, Mapping
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NoReturn, Self
 
-import numpy as np
-
-from .._arrays import by_state, real_array, real_number
-from .._names import listing, suggestion
+from .._support.arrays import by_state, real_array, real_number
+from .._support.names import listing
+from .compiled import CompiledModel
 from .system import System
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
+    from sympy import Expr
 
-    from .._arrays import Array
+    from .._support.arrays import Array
+    from .._support.hints import Expression, Name, PerState
 
 
 class Model:
@@ -38,16 +39,15 @@ class Model:
     array([-3.])
     """
 
-    _system: System
-    _values: Array  # in the order of _system.params
+    _compiled: CompiledModel
     _infected: tuple[str, ...]
 
     def __init__(
         self,
-        equations: Mapping[Any, Any],
-        params: Mapping[Any, float] | None = None,
+        equations: Mapping[Name, Expression],
+        params: Mapping[Name, float] | None = None,
         *,
-        definitions: Mapping[Any, Any] | None = None,
+        definitions: Mapping[Name, Expression] | None = None,
         infected: Iterable[str] | None = None,
     ) -> None:
         sources = _by_name("equations", equations)
@@ -56,51 +56,51 @@ class Model:
         given = _by_name("params", {} if params is None else params)
         values = [_parameter_value(name, value) for name, value in given.items()]
         named = _by_name("definitions", {} if definitions is None else definitions)
-        system = System(sources, tuple(given), named)
-        self._fill(system, values, _infected_states(infected, system))
+        built = CompiledModel(System(sources, tuple(given), named), values)
+        self._fill(built, built.infected_states(infected))
 
     @property
     def states(self) -> tuple[str, ...]:
-        return self._system.states
+        return self._compiled.states
 
     @property
     def params(self) -> Mapping[str, float]:
-        return MappingProxyType(dict(zip(self._system.params, self._values.tolist(), strict=True)))
+        built = self._compiled
+        return MappingProxyType(dict(zip(built.params, built.values.tolist(), strict=True)))
 
     @property
     def infected(self) -> tuple[str, ...]:
         return self._infected
 
     @property
-    def equations(self) -> dict[str, Any]:
+    def equations(self) -> dict[str, Expr]:
         """Each state's right-hand side in SymPy, with the definitions written out."""
-        return dict(zip(self.states, self._system.expressions, strict=True))
+        return dict(zip(self.states, self._compiled.expressions, strict=True))
 
     def with_params(self, /, **values: float) -> Self:
         """The same equations with some parameters changed. Nothing is compiled again."""
-        changed = self._values.tolist()
+        changed = self._compiled.values.tolist()
         for name, value in values.items():
-            changed[self._parameter_index(name)] = _parameter_value(name, value)
+            changed[self._compiled.parameter_index(name)] = _parameter_value(name, value)
         other = object.__new__(type(self))
-        other._fill(self._system, changed, self._infected)
+        other._fill(self._compiled.with_values(changed), self._infected)
         return other
 
-    def __call__(self, t: ArrayLike, y: Any) -> Array:
+    def __call__(self, t: ArrayLike, y: PerState) -> Array:
         """f(t, y), for `y` shaped (states,) or (states, times)."""
         states = self._state_values(y)
         columns = states.reshape(len(states), -1)
         times = real_array("t", t)
         if times.shape not in ((), columns.shape[1:]):
             raise ValueError(f"t must be one time or one per column of y, not shape {times.shape}")
-        times = np.full(columns.shape[1], times)
-        return self._system.tape.evaluate(self._values, times, columns).reshape(states.shape)
+        return self._compiled.rhs(times, columns).reshape(states.shape)
 
-    def jacobian(self, y: Any, t: float = 0) -> Array:
+    def jacobian(self, y: PerState, t: float = 0) -> Array:
         """The exact matrix of df_i/dy_j, shaped (states, states)."""
         states = self._state_values(y)
         if states.ndim != 1:
             raise ValueError(f"y must hold one value per state, not shape {states.shape}")
-        return self._system.tape.jacobian(self._values, real_number("t", t), states)
+        return self._compiled.rhs.jacobian(real_number("t", t), states)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Model) and self.__getstate__() == other.__getstate__()
@@ -115,7 +115,7 @@ class Model:
     def _repr_latex_(self) -> str:
         from .symbolic import latex
 
-        return latex(self.states, self._system.expressions)
+        return latex(self.states, self._compiled.expressions)
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("a Model is immutable; with_params() gives a changed copy")
@@ -124,24 +124,16 @@ class Model:
         raise AttributeError("a Model is immutable")
 
     def __getstate__(self) -> tuple[Any, ...]:
-        texts = self._system.equation_texts, self._system.definition_texts
+        texts = self._compiled.equation_texts, self._compiled.definition_texts
         return self.states, *texts, dict(self.params), self._infected
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         _, equations, definitions, params, infected = state
-        self._fill(System(equations, tuple(params), definitions), list(params.values()), infected)
+        system = System(equations, tuple(params), definitions)
+        self._fill(CompiledModel(system, list(params.values())), infected)
 
-    def _fill(self, system: System, values: list[float], infected: tuple[str, ...]) -> None:
-        array = np.array(values, float)
-        array.flags.writeable = False
-        self.__dict__.update(_system=system, _values=array, _infected=infected)
-
-    def _parameter_index(self, name: str) -> int:
-        params = self._system.params
-        try:
-            return params.index(self._system.spelling(name))
-        except ValueError:
-            raise ValueError(f"{name!r} is not a parameter. {suggestion(name, params)}") from None
+    def _fill(self, compiled: CompiledModel, infected: tuple[str, ...]) -> None:
+        self.__dict__.update(_compiled=compiled, _infected=infected)
 
     def _state_values(self, y: Any) -> Array:
         values = real_array("y", by_state("y", y, self.states))
@@ -153,6 +145,10 @@ class Model:
                 f"({listing(self.states)}), not shape {values.shape}"
             )
         return values
+
+
+def compiled(model: Model) -> CompiledModel:
+    return model._compiled
 
 
 def _by_name(argument: str, mapping: Any) -> dict[str, Any]:
@@ -170,18 +166,3 @@ def _parameter_value(name: str, value: Any) -> float:
     if not math.isfinite(number):
         raise ValueError(f"the parameter {name} must be finite, not {number}")
     return number
-
-
-def _infected_states(infected: Iterable[str] | None, system: System) -> tuple[str, ...]:
-    if infected is None:
-        return ()
-    if isinstance(infected, str):
-        infected = [infected]
-    if not isinstance(infected, Iterable):
-        raise TypeError(f"infected must be a list of state names, not {type(infected).__name__}")
-    names = tuple(dict.fromkeys(map(system.spelling, infected)))
-    for name in names:
-        if name not in system.states:
-            hint = suggestion(name, system.states)
-            raise ValueError(f"infected names {name!r}, which is not a state. {hint}")
-    return names

@@ -14,8 +14,9 @@ from collections.abc import Callable
 from functools import reduce
 from typing import NamedTuple
 
-from .._names import suggestion
-from .graph import UNARY_FUNCTIONS, ExpressionError, Graph
+from .._support.names import suggestion
+from .functions import CALLED_BY_NAME
+from .graph import ExpressionError, Graph
 
 MAX_LENGTH = 100_000
 MAX_NESTING = 50
@@ -28,7 +29,6 @@ _TOKEN = re.compile(
     r"|(?P<symbol>\*\*|[<>=!]=|[-+*/^(),<>])"
     r"|(?P<other>\S)"
 )
-_FUNCTIONS = (*UNARY_FUNCTIONS, "min", "max", "where")
 _COMPARISONS = {"<": "lt", "<=": "le", ">": "lt", ">=": "le", "==": "eq", "!=": "ne"}
 _HINTS = {
     "=": "write only the right-hand side, and == to compare",
@@ -52,6 +52,12 @@ class _Token(NamedTuple):
 def parse(text: str, graph: Graph, resolve: Callable[[str], int]) -> int:
     """Add `text` to `graph` and return its node. `resolve` gives the node of a name."""
     return _Parser(_tokens(text), graph, resolve).whole()
+
+
+def formula_at(text: str, graph: Graph, index: int) -> int:
+    """Add a formula from the table of functions, for the function at the node `index`."""
+    names = {"w": index, "pi": graph.pi(), **dict(zip("xy", graph.nodes[index].args, strict=False))}
+    return parse(text, graph, names.__getitem__)
 
 
 def names_in(text: str) -> list[str]:
@@ -158,8 +164,8 @@ class _Parser:
         return self._call(name) if self._take("(") else self._resolve(name)
 
     def _call(self, name: str) -> int:
-        if name not in _FUNCTIONS:
-            hint = "Did you mean 'log'?" if name == "ln" else suggestion(name, _FUNCTIONS)
+        if name not in CALLED_BY_NAME:
+            hint = "Did you mean 'log'?" if name == "ln" else suggestion(name, CALLED_BY_NAME)
             raise ExpressionError(
                 f"{name[:40]!r} is not a function. {hint} A variable is written without "
                 "brackets, and * multiplies."
@@ -172,9 +178,6 @@ class _Parser:
             if len(args) < 2:
                 raise ExpressionError(f"{name} takes two or more arguments, not 1")
             return self._chain(name, args)
-        expected = 3 if name == "where" else 1
-        if len(args) != expected:
-            raise ExpressionError(f"{name} takes {expected} argument(s), not {len(args)}")
         return self._graph.apply(name, *args)
 
     def _chain(self, op: str, nodes: list[int]) -> int:

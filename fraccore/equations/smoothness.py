@@ -1,23 +1,25 @@
 """Whether equations have a power series."""
 
-from .graph import COMPARISONS
-from .system import System
+from collections.abc import Iterator, Sequence
+
+from .compiled import CompiledModel
+from .functions import ARITHMETIC, COMPARISONS, FUNCTIONS
+from .graph import Graph, Node
 
 
-def uses_time(system: System) -> bool:
-    return any(system.graph.nodes[output].uses_time for output in system.outputs)
+def kinks(graph: Graph, outputs: Sequence[int]) -> Iterator[tuple[str, Node]]:
+    """Each function with a jump or a kink, outermost first, and the node that decides where."""
+    for index in reversed(graph.reachable(outputs)):
+        op, args = graph.nodes[index][:2]
+        if args and op not in ARITHMETIC and not FUNCTIONS[op].smooth:
+            yield op, graph.nodes[args[0] if op == "where" else index]
 
 
-def check_smooth(system: System, user: str) -> None:
+def check_smooth(model: CompiledModel, user: str) -> None:
     """Refuse a jump or a kink in time or in the states. One in the parameters does no harm."""
-    nodes = system.graph.nodes
-    for state, output in zip(system.states, system.outputs, strict=True):
-        for index in reversed(system.graph.reachable([output])):
-            op, args = nodes[index][:2]
-            deciding = nodes[args[0] if op == "where" else index]
-            if op in (*COMPARISONS, "abs", "min", "max", "where") and (
-                deciding.uses_time or deciding.uses_state
-            ):
+    for state, output in zip(model.states, model.outputs, strict=True):
+        for op, deciding in kinks(model.graph, [output]):
+            if deciding.uses_time or deciding.uses_state:
                 what = "a comparison" if op in COMPARISONS else op
                 raise ValueError(
                     f"{user} needs a power series, and {what} in the equation of {state} has "

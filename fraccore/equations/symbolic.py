@@ -8,11 +8,11 @@ import sympy
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
-from .graph import MAX_DEPTH, UNARY_FUNCTIONS, ExpressionError, Graph, Node
+from .functions import FUNCTIONS
+from .graph import MAX_DEPTH, ExpressionError, Graph, Node
 
-_FUNCTIONS = {name: getattr(sympy, "Abs" if name == "abs" else name) for name in UNARY_FUNCTIONS}
-_COMPARISONS = {"lt": sympy.Lt, "le": sympy.Le, "eq": sympy.Eq, "ne": sympy.Ne}
-_OPS = {kind: op for op, kind in (*_FUNCTIONS.items(), *_COMPARISONS.items())}
+_FUNCTIONS = {name: getattr(sympy, row.sympy) for name, row in FUNCTIONS.items()}
+_OPS = {kind: op for op, kind in _FUNCTIONS.items() if op not in ("min", "max", "where")}
 _SWAPPED = {sympy.Gt: "lt", sympy.Ge: "le"}
 _CHAINS = {sympy.Min: "min", sympy.Max: "max", sympy.And: "mul", sympy.Or: "max"}
 
@@ -133,12 +133,12 @@ def _arithmetic(op: str, args: list[Any]) -> Any:
         large = exponent.is_Number and abs(exponent) > 4
         return sympy.Pow(base, exponent, evaluate=not (large and not base.is_Symbol))
     if op in ("min", "max"):
-        return (sympy.Min if op == "min" else sympy.Max)(*args, evaluate=False)
+        return _FUNCTIONS[op](*args, evaluate=False)
     if op == "exp":
         # SymPy would split exp(800.0 - 2*t) into factors that overflow; it leaves a fraction in.
         constant, rest = args[0].as_coeff_Add()
         return sympy.exp(sympy.Rational(str(constant)) + rest)
-    return (_FUNCTIONS | _COMPARISONS)[op](*args)
+    return _FUNCTIONS[op](*args)
 
 
 def _is_condition(expression: Any) -> bool:

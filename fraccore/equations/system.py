@@ -8,8 +8,8 @@ from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
-from .._names import suggestion
-from .._tape import Tape
+from .._core.rhs.tape import Tape
+from .._support.names import suggestion
 from .graph import ExpressionError, Graph
 from .lowering import lower
 from .parser import names_in, parse
@@ -56,7 +56,7 @@ class System:
 
     @cached_property
     def switch_tape(self) -> Tape | None:
-        graph = self.graph.copy()
+        graph = self.graph.copy(limited=False)
         functions = switching_functions(graph, self.outputs)
         return self.lower(graph, functions) if functions else None
 
@@ -67,7 +67,6 @@ class System:
         return to_sympy(self.graph, self.outputs)
 
     def extend(self, sources: Iterable[Any], role: str) -> tuple[Graph, list[int]]:
-        """Further expressions in this system's names, as nodes of a copy of its graph."""
         graph = self.graph.copy()
         return graph, [self._add(graph, source, role) for source in sources]
 
@@ -75,7 +74,6 @@ class System:
         return lower(graph, outputs, self.states, self.params)
 
     def spelling(self, name: Any) -> str:
-        """A state's or parameter's name as the model spells it; any other comes back as it is."""
         return self._names.get(canonical(str(name)), str(name))
 
     def _add(self, graph: Graph, source: Any, label: str) -> int:

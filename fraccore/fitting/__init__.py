@@ -2,5 +2,6 @@
 
 from .estimate import fit
 from .free import Free
+from .result import Fit
 
-__all__ = ["Free", "fit"]
+__all__ = ["Fit", "Free", "fit"]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._arrays import Array
+from .._support.arrays import Array
 from .free import Free
 
 _REACH = 100.0  # starts go this far beyond a value's size where its bound is infinite

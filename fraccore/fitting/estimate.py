@@ -1,11 +1,13 @@
 """The entry point: checks the arguments, and fits the model as given and at order 1."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from .._arrays import by_state, whole_number
+from .._support.arrays import Array, by_state, whole_number
 from ..equations.model import Model
 from ..errors import SolverError, warn_accuracy
 from .extension import with_fixed_params
@@ -17,21 +19,33 @@ from .result import Fit
 from .search import Search
 from .unknowns import Unknowns
 
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from numpy.typing import ArrayLike
+    from pandas import DataFrame
+
+    from .._support.hints import Expression, Name
+    from .free import Free
+
+    Entry: TypeAlias = float | Free | str
+    Entries: TypeAlias = Entry | Sequence[Entry] | Mapping[str, Entry] | Array
+
 MOST_STARTS = 1000
 
 
 def fit(
     model: Model,
-    t: Any,
-    data: Any,
-    y0: Any,
-    alpha: Any,
-    params: Mapping[Any, Any] | None = None,
+    t: ArrayLike,
+    data: Mapping[Expression, ArrayLike] | DataFrame,
+    y0: Entries,
+    alpha: Entries,
+    params: Mapping[Name, float | Free] | None = None,
     t0: float | None = None,
     loss: str = "squares",
     *,
-    dy0: Any = None,
-    new_cases: str | Mapping[Any, str] | None = None,
+    dy0: Entries | Sequence[Entry | None] | None = None,
+    new_cases: str | Mapping[Name, str] | None = None,
     period: float | None = None,
     profile: bool = False,
     starts: int | None = None,

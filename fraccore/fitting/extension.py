@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from ..equations.graph import ExpressionError
-from ..equations.model import Model
+from ..equations.model import Model, compiled
 from ..equations.parser import names_in
 from ..equations.printer import to_text
 from ..equations.system import canonical
@@ -21,17 +21,17 @@ def with_fixed_params(
     """
     if not hasattr(params, "items"):
         raise TypeError(f"params must be a mapping by name, not {type(params).__name__}")
-    system = model._system
-    given = {system.spelling(name): value for name, value in params.items()}
-    taken = {"t", "pi", *system.states, *system.params, *system.definition_texts}
+    equations = compiled(model)
+    given = {equations.spelling(name): value for name, value in params.items()}
+    taken = {"t", "pi", *equations.states, *equations.params, *equations.definition_texts}
     mentioned = {canonical(name) for source in expressions for name in _names(source)}
     new = {name: 0.0 for name in given if name not in taken and canonical(name) in mentioned}
     if new:
         model = _rebuilt(model, {}, new)
     for name in given:
-        if name in system.states:
+        if name in equations.states:
             raise ValueError(f"params names the state {name!r}; its initial value belongs in y0")
-        model._parameter_index(name)
+        compiled(model).parameter_index(name)
     frees = {name: value for name, value in given.items() if isinstance(value, Free)}
     return model.with_params(**{name: given[name] for name in given if name not in frees}), frees
 
@@ -40,18 +40,18 @@ def with_counters(model: Model, rates: Sequence[Any]) -> Model:
     """The model with a further state for each rate. At order 1, it is that rate's integral."""
     if not rates:
         return model
-    system = model._system
-    graph, nodes = system.extend(rates, "the observed expression")
-    longest = max(map(len, (*system.states, *system.params, *system.definition_texts)))
+    equations = compiled(model)
+    graph, nodes = equations.extend(rates, "the observed expression")
+    longest = max(map(len, (*equations.states, *equations.params, *equations.definition_texts)))
     counters = {f"{'_' * longest}{i}": to_text(graph, node) for i, node in enumerate(nodes)}
     return _rebuilt(model, counters, {})
 
 
-def _rebuilt(model: Model, equations: dict[str, str], params: dict[str, float]) -> Model:
+def _rebuilt(model: Model, added: dict[str, str], params: dict[str, float]) -> Model:
     return Model(
-        model._system.equation_texts | equations,
+        compiled(model).equation_texts | added,
         {**model.params, **params},
-        definitions=model._system.definition_texts,
+        definitions=compiled(model).definition_texts,
         infected=model.infected,
     )
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import chdtrc
 
-from .._arrays import Array
-from .._names import listing
+from .._support.arrays import Array
+from .._support.names import listing
 from .intervals import Intervals, cost_threshold
 from .losses import SMALLEST_MEAN, Counts, Poisson, Squares
 from .search import Search

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from .._arrays import real_number
+from .._support.arrays import real_number
 
 
 @dataclass(frozen=True)

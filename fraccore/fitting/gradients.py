@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import Array
+from .._support.arrays import Array
 from .predictor import RTOL, Predictor
 
 _STEP = 1e-4  # about the cube root of the solver's real error

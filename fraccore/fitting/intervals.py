@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import brentq, lsq_linear
 from scipy.special import ndtri, stdtrit
 
-from .._arrays import Array
+from .._support.arrays import Array
 from .gradients import sensitivities
 from .search import Candidate, Effort, Search
 

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.special import betaln, gammaln, xlogy
 
-from .._arrays import Array
-from .._names import suggestion
+from .._support.arrays import Array
+from .._support.names import suggestion
 from .observations import Observations
 from .predictor import RTOL
 

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._arrays import Array, real_array, real_number
-from .._names import suggestion
+from .._support.arrays import Array, real_array, real_number
+from .._support.names import suggestion
 
 MOST_VALUES = 100_000
 MOST_SERIES = 100

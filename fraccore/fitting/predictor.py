@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from .._arrays import Array
-from .._resources import check_memory
-from .._stepper import Status
-from ..equations.model import Model
+from .._core.stepper import Status
+from .._support.arrays import Array
+from .._support.resources import check_memory
+from ..equations.model import Model, compiled
 from ..solvers.failures import explanation
-from ..solvers.method import Options
+from ..solvers.options import Options
 from ..solvers.problem import pose
 from ..solvers.radau import Radau
 from .extension import with_counters
@@ -32,10 +32,9 @@ class Predictor:
         self, model: Model, unknowns: Unknowns, observations: Observations, rtol: float = RTOL
     ) -> None:
         self.model, self.unknowns, self.observations = model, unknowns, observations
-        series, system = observations.series, model._system
-        self._observed = system.lower(
-            *system.extend([one.key for one in series], "the observed expression")
-        )
+        series = observations.series
+        keys = [one.key for one in series]
+        self._observed = compiled(model).formulas(keys, "the observed expression")
         rates = [one.key for one in series if one.new_cases == "rate"]
         self._times = np.unique(np.concatenate([(one.times, one.since) for one in series], axis=1))
         self._columns = [np.searchsorted(self._times, (one.times, one.since)) for one in series]
@@ -98,7 +97,7 @@ class Predictor:
             out[:] = np.nan
             return
         n, observations = len(self.model.states), self.observations
-        curves = self._observed.evaluate(params, self._times, states[:n])
+        curves = self._observed(self._times, states[:n], params)
         counters = iter(states[n:])
         for series, part, curve, (now, before) in zip(
             observations.series, observations.parts, curves, self._columns, strict=True

@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._arrays import Array
-from .._names import listing
-from .._tables import text_table
-from ..solvers.solution import orders_text
+from .._support.arrays import Array
+from .._support.names import listing, orders_text
+from .._support.text_tables import text_table
 from ..solvers.solve import solve
 from . import findings
 from .intervals import Intervals

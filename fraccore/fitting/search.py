@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import least_squares
 
-from .._arrays import Array
+from .._support.arrays import Array
 from .gradients import sensitivities
 from .losses import Loss
 from .predictor import Predictor

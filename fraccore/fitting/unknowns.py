@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._arrays import Array, by_state
-from .._names import listing, suggestion
-from ..equations.model import Model
+from .._support.arrays import Array, by_state
+from .._support.names import listing, suggestion
+from ..equations.model import Model, compiled
 from ..solvers.arguments import check_orders, initial_slopes, per_state
 from ..solvers.radau import SMALLEST_ORDER
 from .box import Box
@@ -44,10 +44,12 @@ class Unknowns:
         self._places: list[tuple[str, list[int]]] = []  # the field of Inputs and its columns
         for name, free in params.items():
             free = _starting_at(free, model.params[name])
-            self._add(name, free, "params", [model._parameter_index(name)])
+            self._add(name, free, "params", [compiled(model).parameter_index(name)])
         values = self._initial_values(_entries("y0", y0, model.states))
         orders = self._orders(alpha)
-        self._fixed = Inputs(model._values, values, self._initial_slopes(dy0, orders), orders)
+        self._fixed = Inputs(
+            compiled(model).values, values, self._initial_slopes(dy0, orders), orders
+        )
         if len(self._frees) > MOST_FREE:
             raise ValueError(f"{len(self._frees)} values are free, and the limit is {MOST_FREE}")
         self.names = tuple(self._frees)
@@ -60,9 +62,9 @@ class Unknowns:
         for values, (field, columns) in zip(self.box.values(points).T, self._places, strict=True):
             getattr(inputs, field)[:, columns] = values[:, None]
         if self._derived:
-            time = np.array([self._observations.t0])
+            t0 = self._observations.t0
             for params, y0 in zip(inputs.params, inputs.y0, strict=True):
-                y0[self._derived] = self._formulas.evaluate(params, time, y0[:, None])[:, 0]
+                y0[self._derived] = self._formulas(t0, y0[:, None], params)[:, 0]
         inputs.dy0[inputs.alpha <= 1] = 0
         return inputs
 
@@ -88,24 +90,24 @@ class Unknowns:
         return per_state(field, [0 if isinstance(x, Free | str) else x for x in entries], states)
 
     def _initial_values(self, entries: list[Any]) -> Array:
-        system = self._model._system
+        equations = compiled(self._model)
         self._derived = [i for i, entry in enumerate(entries) if isinstance(entry, str)]
-        graph, nodes = system.extend([entries[i] for i in self._derived], "y0")
+        graph, nodes = equations.extend([entries[i] for i in self._derived], "y0")
         used = {graph.nodes[node].name for node in graph.reachable(nodes)}
         for index in self._derived:
-            if system.states[index] in used:
+            if equations.states[index] in used:
                 raise ValueError(
-                    f"y0 of {system.states[index]} is a formula, so no formula in y0 can use it, "
-                    "directly or through a definition; write it out in numbers, parameters and "
+                    f"y0 of {equations.states[index]} is a formula, so no formula in y0 can use "
+                    "it, directly or through a definition; write it out in numbers, parameters and "
                     "the other states"
                 )
         if self._derived:
-            self._formulas = system.lower(graph, nodes)
+            self._formulas = equations.lower(graph, nodes)
         entries = [
             _starting_at(entry, self._observations.guess(state))
             if isinstance(entry, Free)
             else entry
-            for state, entry in zip(system.states, entries, strict=True)
+            for state, entry in zip(equations.states, entries, strict=True)
         ]
         return self._numbers("y0", entries)
 

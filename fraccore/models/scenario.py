@@ -7,21 +7,24 @@ import os
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from .._arrays import by_state, real_number
-from .._files import PathLike
-from .._names import suggestion
+from .._support.arrays import by_state, real_number
+from .._support.files import PathLike
+from .._support.names import suggestion
 from ..equations.model import Model
 from ..solvers.arguments import per_state
-from ..solvers.method import Options
+from ..solvers.options import STORED, Options
 from ..solvers.problem import pose
 from ..solvers.solution import Solution
 from ..solvers.solve import METHODS, solve
 from . import scenario_file
 
+if TYPE_CHECKING:
+    from .._support.hints import PerState, Slopes, Span
+
 _SHIPPED = Path(__file__).with_name("scenarios")
-_STORED_OPTIONS = ("method", "rtol", "atol", "breakpoints", "h", "corrections", "terms")
+_STORED_OPTIONS = ("method", *STORED)
 _ARGUMENTS = ("t_span", "y0", "alpha", "method", "t_eval", "dy0", "progress", *Options._fields)
 
 
@@ -34,14 +37,29 @@ class Scenario:
     """
 
     model: Model
-    y0: Any
-    t_span: Any
-    alpha: Any
+    y0: tuple[float, ...]
+    t_span: tuple[float, float]
+    alpha: float | tuple[float, ...]
     _: KW_ONLY
-    dy0: Any = None
+    dy0: tuple[float | None, ...] | None = None
     options: Mapping[str, Any] = field(default_factory=dict, hash=False)
     title: str = ""
     notes: str = field(default="", repr=False)
+
+    if TYPE_CHECKING:  # it takes more forms than it keeps
+
+        def __init__(
+            self,
+            model: Model,
+            y0: PerState,
+            t_span: Span,
+            alpha: PerState,
+            *,
+            dy0: Slopes | None = None,
+            options: Mapping[str, Any] = ...,
+            title: str = "",
+            notes: str = "",
+        ) -> None: ...
 
     def __post_init__(self) -> None:
         if not isinstance(self.model, Model):
@@ -66,7 +84,12 @@ class Scenario:
         options = dict(self.options)
         if method := METHODS.get(str(overrides.get("method")).lower()):
             options = {name: value for name, value in options.items() if name in method.uses}
-        stored = {"t_span": self.t_span, "y0": self.y0, "alpha": self.alpha, "dy0": self.dy0}
+        stored: dict[str, Any] = {
+            "t_span": self.t_span,
+            "y0": self.y0,
+            "alpha": self.alpha,
+            "dy0": self.dy0,
+        }
         return solve(self.model.with_params(**params), **(stored | options | overrides))
 
     def save(self, path: PathLike) -> None:

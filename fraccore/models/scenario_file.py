@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._files import PathLike, atomic_write, read_text
-from .._names import suggestion
-from ..equations.model import Model
+from .._support.files import PathLike, atomic_write, read_text
+from .._support.names import suggestion
+from ..equations.model import Model, compiled
 from . import epidemics
 
 if TYPE_CHECKING:
@@ -111,7 +111,7 @@ def _model(table: dict[str, Any]) -> Model:
 
 
 def write(path: PathLike, scenario: Scenario) -> None:
-    model, system = scenario.model, scenario.model._system
+    model, equations = scenario.model, compiled(scenario.model)
     slopes = zip(model.states, scenario.dy0 or (), strict=False)
     plain = {
         "format": FORMAT,
@@ -122,8 +122,8 @@ def write(path: PathLike, scenario: Scenario) -> None:
         "infected": model.infected,
     }
     tables = {
-        "equations": system.equation_texts,
-        "definitions": system.definition_texts,
+        "equations": equations.equation_texts,
+        "definitions": equations.definition_texts,
         "params": model.params,
         "y0": dict(zip(model.states, scenario.y0, strict=True)),
         "dy0": {state: slope for state, slope in slopes if slope is not None},

@@ -2,6 +2,8 @@
 
 from functools import partial
 
+import numpy as np
+
 from ..analysis import equilibria, reproduction_number, routh_hurwitz
 from ..models.scenario import scenario
 from .figures import orders_compared
@@ -18,7 +20,7 @@ def reproduce() -> Reproduction:
         "The paper gives no A. fraccore takes mu_h N_h, which keeps the population at N_h."
     )
     squared = "The paper's formula for R0 is the host-to-host number, the spectral radius squared."
-    cubic = routh_hurwitz(endemic.cubic_factor, case.alpha)
+    cubic = routh_hurwitz(np.asarray(endemic.cubic_factor), float(np.max(case.alpha)))
     proposition = (
         f"Proposition 3 has {f'case ({cubic.case})' if cubic.case else 'no case'} for the cubic "
         "factor at these parameters. Matignon's test gives stability below the critical order."

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from typing import TYPE_CHECKING, NamedTuple
 
-from .._tables import text_table
+from .._support.text_tables import text_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -6,11 +6,11 @@ import math
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from .._support.names import orders_text
 from ..models.scenario import Scenario, scenario
 from ..plotting.captions import captioned
 from ..plotting.partial_sums import plot_partial_sums
 from ..solvers.series import series
-from ..solvers.solution import orders_text
 from .figures import orders_compared
 from .results import Check, Reproduction
 
@@ -28,10 +28,10 @@ def reproduce() -> Reproduction:
     case = scenario("tuberculosis")
     used = case.model.with_params(P=_P_OF_THE_TERMS)
     stated, integer = series(case.model, case.y0, 1), series(used, case.y0, 1)
-    second = series(used, case.y0, case.alpha).coefficients("S", term=2)
-    exponents = {
-        name: case.alpha[0] + order for name, order in zip(used.states, case.alpha, strict=True)
-    }
+    fractional = series(used, case.y0, case.alpha)
+    second = fractional.coefficients("S", term=2)
+    orders = fractional.alpha.tolist()
+    exponents = {name: orders[0] + order for name, order in zip(used.states, orders, strict=True)}
     other_p = f"The paper states P = {case.model.params['P']:g}, but uses {_P_OF_THE_TERMS}."
     wrong = (
         "Equation (18) is wrong from t^2 on. The paper's own (25) at order 1 gives these values."

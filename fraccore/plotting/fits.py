@@ -5,11 +5,10 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from .._arrays import Array
-from .._extras import require
-from ..solvers.solution import orders_text
+from .._support.arrays import Array
+from .._support.extras import require
+from .._support.names import orders_text
+from ..equations.model import compiled
 from .panels import COLOURS, MOST_PANELS, curve_style, panels, shared_legend, typeset
 
 if TYPE_CHECKING:
@@ -63,7 +62,6 @@ def plot_fit(fit: Fit) -> Figure:
 def _curve(fit: Fit, series: Series) -> tuple[Array, Array]:
     if series.new_cases:  # a count exists only for its interval
         return series.times, fit.fitted[series.key][series.rows]
-    system = fit.model._system
-    tape = system.lower(*system.extend([series.key], "the observed expression"))
+    observed = compiled(fit.model).formulas([series.key], "the observed expression")
     times, states = fit.solution._curves()
-    return times, tape.evaluate(fit.model._values, np.ascontiguousarray(times), states)[0]
+    return times, observed(times, states)[0]

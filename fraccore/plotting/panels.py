@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._extras import require
-from .._files import PathLike, atomic_write
-from .._names import index_of
+from .._support.extras import require
+from .._support.files import PathLike, atomic_write
+from .._support.names import index_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,18 +7,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..solvers.solution import Solution, orders_text
+from .._support.names import orders_text
 from .panels import chosen_states, curve_style, panels, plain, shared_legend, typeset
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from ..solvers.solution import Solution
+
 
 def plot_solutions(
     solutions: Sequence[Solution], states: Any, labels: Sequence[str] | None, axes: Any
 ) -> Figure:
-    if not all(isinstance(solution, Solution) for solution in solutions):
-        raise TypeError("plot() compares solutions; choose states as in plot(states=['I'])")
     if isinstance(labels, str):
         labels = [labels]
     if labels is not None and len(labels) != len(solutions):

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from .._extras import require
-from .._files import unicode_encoding
+from .._support.extras import require
+from .._support.files import unicode_encoding
 from .labels import heading_key, label_key
 from .messages import ReadError, option, quote
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 from datetime import datetime, timedelta
 from typing import Any
 
-from .._extras import require
+from .._support.extras import require
 from .bounds import kept_positions
 from .messages import ReadError
 from .repeats import one_value_per_time

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from .._names import suggestion
+from .._support.names import suggestion
 from .cells import Row
 from .dates import looks_like_date
 from .labels import heading_key

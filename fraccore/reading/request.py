@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
-from .._names import listing, suggestion
+from .._support.names import listing, suggestion
 
 CHOICES = {
     "decimal": (".", ","),

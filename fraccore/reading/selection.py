@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from .._names import suggestion
+from .._support.names import suggestion
 from .body import data_rows
 from .cells import Row, Table
 from .header import date_columns

@@ -5,10 +5,10 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping, Sequence
 from datetime import date
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from .._extras import require
-from .._files import PathLike, read_limited
+from .._support.extras import require
+from .._support.files import PathLike, read_limited
 from .cells import Table
 from .decoding import decode
 from .delimited import read_delimited
@@ -37,7 +37,7 @@ def read_series(
     time: str | Sequence[str] | None,
     columns: str | Sequence[str],
     *,
-    where: Mapping[str, Any] | None = None,
+    where: Mapping[str, str | float | Sequence[str | float]] | None = None,
     start: str | float | date | None = None,
     end: str | float | date | None = None,
     cumulative: bool | str | Sequence[str] = False,

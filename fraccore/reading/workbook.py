@@ -9,8 +9,8 @@ from datetime import date
 from itertools import islice
 from typing import Any
 
-from .._extras import require
-from .._names import listing, suggestion
+from .._support.extras import require
+from .._support.names import listing, suggestion
 from .cells import Row, StoredNumber, Table
 from .header import HEADER_SEARCH_ROWS, find_header, missing_header
 from .labels import fold, trim

@@ -7,17 +7,25 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Array, by_state, labels_of, real_array
-from .._names import listing
+from .._support.arrays import Array, by_state, labels_of, real_array
+from .._support.names import listing
 
 SHORTEST_SPAN, LONGEST_SPAN = 1e-100, 1e100
+_NUMBERS = frozenset((int, float))
+
+
+def _is_plain(value: Any) -> bool:
+    """A list or tuple of Python's own numbers. Checking those without NumPy saves microseconds."""
+    return type(value) in (tuple, list) and _NUMBERS.issuperset(map(type, value))
 
 
 def time_span(t_span: Any) -> tuple[float, float]:
     try:
-        start, end = real_array("t_span", t_span).tolist()
+        start, end = (
+            map(float, t_span) if _is_plain(t_span) else real_array("t_span", t_span).tolist()
+        )
         length = end - start
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         many = np.ndim(t_span) == 1 and len(t_span) > 2 if isinstance(t_span, np.ndarray) else False
         hint = " Output times go in t_eval." if many else ""
         raise ValueError(
@@ -55,6 +63,8 @@ def per_state(
     """One finite number per state. If `spread`, a single number stands for all."""
     if spread and type(value) in (float, int) and -1e300 < value < 1e300:
         return np.array([value] * len(names), float)
+    if _is_plain(value) and len(value) == len(names) and all(-1e300 < x < 1e300 for x in value):
+        return np.array(value, float)
     values = real_array(argument, by_state(argument, value, names, default))
     if values.shape != (len(names),):
         if spread and values.size == 1:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._arrays import Array
+from .._support.arrays import Array
 
 NODES = 8  # of the adaptive method
 

@@ -1,17 +1,26 @@
 """Events: the times at which an expression or a function crosses zero."""
 
+from __future__ import annotations
+
 import reprlib
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
 
-from .._arrays import Array, real_array, real_number, whole_number
-from .._events import Events
-from .._rhs import PythonRhs
-from .._tape import Tape, TapeRhs
+from .._core.adaptive.events import Events
+from .._core.rhs.user import PythonRhs
+from .._support.arrays import Array, real_array, real_number, whole_number
+from ..equations.compiled import Formulas
 from ..equations.graph import Graph
-from ..equations.model import Model
+from ..equations.model import Model, compiled
 from .problem import Problem
+
+if TYPE_CHECKING:
+    from .._support.hints import Expression, Function
+
+    EventLike: TypeAlias = "Event | Expression | Function"
+    EventsLike: TypeAlias = EventLike | Sequence[EventLike]
 
 
 class Event(NamedTuple):
@@ -23,7 +32,7 @@ class Event(NamedTuple):
     `direction` counts rising crossings only, and a negative one falling crossings.
     """
 
-    condition: Any
+    condition: Expression | Function
     terminal: bool | int = False
     direction: float = 0
 
@@ -39,14 +48,14 @@ class EventSet:
         self._limits = np.array([event.terminal for event in self._events], float)
         self._written = [i for i, event in enumerate(self._events) if not _is_function(event)]
         if self._written:
-            self._tape, self._params = self._compile()
+            self._formulas = self._compile()
 
     def __len__(self) -> int:
         return len(self._events)
 
     def locator(self) -> Events:
         functions = (
-            TapeRhs(self._tape, self._params)
+            self._formulas.native()
             if len(self._written) == len(self)
             else PythonRhs(self._evaluate, (), len(self._problem.names), len(self), label="events")
         )
@@ -60,12 +69,12 @@ class EventSet:
         rows = [found[found[:, 0] == event] for event in range(len(self))]
         return [row[:, 1] for row in rows], [row[:, 2:] for row in rows]
 
-    def _compile(self) -> tuple[Tape, Array]:
+    def _compile(self) -> Formulas:
         model = self._problem.rhs
         if not isinstance(model, Model):
             model = Model(dict.fromkeys(self._problem.names, 0))
         sources = [self._events[i].condition for i in self._written]
-        graph, nodes = model._system.extend(sources, "the event")
+        graph, nodes = compiled(model).extend(sources, "the event")
         for position, (i, node) in enumerate(zip(self._written, nodes, strict=True)):
             op, sides = graph.nodes[node][:2]
             if op in ("eq", "ne"):
@@ -73,16 +82,18 @@ class EventSet:
             elif _is_condition(graph, node):
                 nodes[position] = graph.difference(node, graph.number(0.5))
                 self._directions[i] = self._directions[i] or 1
-        return model._system.lower(graph, nodes), model._values
+        return compiled(model).lower(graph, nodes)
 
     def _evaluate(self, t: float, y: Array) -> Array:
         values = np.empty(len(self))
         if self._written:
-            written = self._tape.evaluate(self._params, np.array([t]), y[:, None])
+            written = self._formulas(t, y[:, None])
             values[self._written] = written[:, 0]
         for i, event in enumerate(self._events):
             if _is_function(event):
-                values[i] = _one_value(event.condition(t, y.copy(), *self._problem.args), i, t)
+                values[i] = _one_value(
+                    cast(Any, event.condition)(t, y.copy(), *self._problem.args), i, t
+                )
         return values
 
 

@@ -2,8 +2,8 @@
 
 import math
 
-from .._stages import MOST_STIFF_STATES, MOST_STIFF_STATES_MIXED
-from .._stepper import Status
+from .._core.nonlinear.choice import MAX_STIFF_STATES, MAX_STIFF_STATES_MIXED
+from .._core.stepper import Status
 
 _USE_DEFAULT = "Use the default method ('radau'), which chooses its steps and handles stiffness"
 _CAUSES = {
@@ -23,7 +23,7 @@ _CAUSES = {
     Status.ERROR_CODE: "rhs returned an error code after t = {t}.",
     Status.TOO_STIFF: (
         "the system is stiff from t = {t} on, and too large for the stiff path, which takes "
-        f"{MOST_STIFF_STATES} states of one order or {MOST_STIFF_STATES_MIXED} of several. Use "
+        f"{MAX_STIFF_STATES} states of one order or {MAX_STIFF_STATES_MIXED} of several. Use "
         "fewer states or a shorter span."
     ),
     Status.TOO_MANY_STEPS: (

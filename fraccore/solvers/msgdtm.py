@@ -4,12 +4,13 @@ Odibat, Bertelle, Aziz-Alaoui and Duchamp (2010), Computers and Mathematics with
 1462-1472. At order 1 it is a Taylor method. Below, each restart forgets the past.
 """
 
-from .._arrays import whole_number
-from .._fixed_step import MultistepTransform
-from ..equations.model import Model
-from ..equations.smoothness import check_smooth, uses_time
+from .._core.stepper import Stepper
+from .._support.arrays import whole_number
+from ..equations.model import Model, compiled
+from ..equations.smoothness import check_smooth
 from ..errors import warn_accuracy
-from .method import FixedStepMethod, Options
+from .fixed_step import FixedStepMethod
+from .options import Options
 from .problem import Problem
 
 MOST_TERMS = 200
@@ -25,7 +26,7 @@ class DifferentialTransform(FixedStepMethod):
                 "method 'msgdtm' expands the equations in series, so rhs must be a Model, not a "
                 "function"
             )
-        check_smooth(problem.rhs._system, "method 'msgdtm'")
+        check_smooth(compiled(problem.rhs), "method 'msgdtm'")
         super().__init__(problem, options)
         self.terms = whole_number("terms", options.terms, 1, MOST_TERMS)
         self.piece_width = self.terms + 1
@@ -44,11 +45,13 @@ class DifferentialTransform(FixedStepMethod):
                 f"method 'msgdtm' takes one order of at most 1 for all states, but alpha has "
                 f"{shown}; use the default method, or fraccore.series"
             )
-        if uses_time(self.problem.rhs._system) and abs(round(1 / order) * order - 1) > 1e-14:
+        if compiled(self.problem.rhs).uses_time and abs(round(1 / order) * order - 1) > 1e-14:
             raise ValueError(
                 f"method 'msgdtm' cannot take equations that contain t at order {order:g}: t is "
                 "a power of t^alpha only if 1/alpha is whole. Use the default method."
             )
 
-    def stepper(self) -> MultistepTransform:
+    def stepper(self) -> Stepper:
+        from .._core.fixed.methods import MultistepTransform
+
         return MultistepTransform(self.problem.native_rhs(), *self.grid, self.terms)

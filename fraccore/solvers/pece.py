@@ -3,9 +3,10 @@
 Diethelm, Ford and Freed (2002), Nonlinear Dynamics 29, 3-22.
 """
 
-from .._arrays import whole_number
-from .._fixed_step import Pece
-from .method import FixedStepMethod, Options
+from .._core.stepper import Stepper
+from .._support.arrays import whole_number
+from .fixed_step import FixedStepMethod
+from .options import Options
 from .problem import Problem
 
 MOST_CORRECTIONS = 100
@@ -23,5 +24,7 @@ class PredictorCorrector(FixedStepMethod):
     def check_orders(self, orders: list[float]) -> None:
         """Every order in (0, 2] will do."""
 
-    def stepper(self) -> Pece:
+    def stepper(self) -> Stepper:
+        from .._core.fixed.methods import Pece
+
         return Pece(self.problem.native_rhs(), *self.grid, self.corrections)

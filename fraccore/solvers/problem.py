@@ -5,10 +5,10 @@ import reprlib
 import sys
 from typing import Any, NamedTuple
 
-from .._arrays import Array
-from .._rhs import NativeRhs, PythonRhs, Rhs
-from .._tape import TapeRhs
-from ..equations.model import Model
+from .._core.rhs.base import Rhs
+from .._core.rhs.user import NativeRhs, PythonRhs
+from .._support.arrays import Array
+from ..equations.model import Model, compiled
 from . import arguments
 
 _NATIVE_SIGNATURE = "int (double, double *, double *, void *)"
@@ -29,7 +29,7 @@ class Problem(NamedTuple):
         """A new one on each call, with working memory of its own."""
         rhs, n = self.rhs, len(self.names)
         if isinstance(rhs, Model):
-            return TapeRhs(rhs._system.tape, rhs._values)
+            return compiled(rhs).rhs.native()
         if is_low_level(rhs):
             return NativeRhs(tuple.__getitem__(rhs, 0), n, jac)
         return PythonRhs(rhs, self.args, n, n, jac, vectorized)

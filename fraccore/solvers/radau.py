@@ -5,20 +5,25 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Array, real_array
-from .._collocation import Collocation
-from .._switches import Switches
-from .._tape import TapeRhs
-from ..equations.model import Model
+from .._core.adaptive.integrator import Integrator
+from .._core.adaptive.schedule import Schedule
+from .._support.arrays import Array, real_array
+from ..equations.model import Model, compiled
+from ..errors import SolverError
 from .arguments import per_state
+from .dense import subdivide
 from .events import EventSet
-from .method import Method, Options
+from .method import Method, largest_error
+from .options import Options
 from .problem import Problem
 from .solution import Solution, Stats
 
 # The first step is about rtol^(1/alpha) of the span, and must remain a floating-point number.
 SMALLEST_ORDER = 0.01
 SMALLEST_RTOL = 1e-13  # below, rounding errors decide the steps
+# Of the tolerances, for a reference run. The second serves where rounding stops the first.
+_TIGHTENING, _LEAST_TIGHTENING = 1e-3, 0.05
+_FINEST_RTOL = 2e-14  # below what users may ask for, so that a reference is never the same run
 _NO_BREAKPOINTS = np.empty(0)
 
 
@@ -50,18 +55,17 @@ class Radau(Method):
                 f"{SMALLEST_ORDER:g}; method 'pece' has no such limit"
             )
 
-    def stepper(self) -> Collocation:
-        problem, model = self.problem, self.problem.rhs
-        tape = model._system.switch_tape if isinstance(model, Model) else None
-        return Collocation(
+    def stepper(self) -> Integrator:
+        problem = self.problem
+        switches = compiled(problem.rhs).switches() if isinstance(problem.rhs, Model) else None
+        return Integrator(
             problem.native_rhs(self.options.jac, self.options.vectorized),
             problem.t0,
             problem.t_end,
             problem.t_eval,
             self.rtol,
             self.atol,
-            self.breakpoints,
-            Switches(TapeRhs(tape, model._values)) if tape else None,
+            Schedule(problem.t0, problem.t_end, self.breakpoints, switches),
             self.events.locator() if self.events else None,
         )
 
@@ -72,10 +76,10 @@ class Radau(Method):
             evaluations=stepper.rhs.evaluations,
             rejected=stepper.rejected,
             jacobians=stepper.rhs.jacobians,
-            factorizations=stepper.stages.factorizations,
+            factorizations=stepper.solver.factorizations,
         )
         if problem.t_eval is None:
-            times, values, pieces = stepper.trajectory(problem.y0)
+            times, values, pieces = stepper.trajectory.arrays(problem.t0, problem.y0)
             dense = ("legendre", pieces)
         else:
             kept = stepper.recorded
@@ -84,6 +88,27 @@ class Radau(Method):
         if self.events is not None:
             solution.t_events, solution.y_events = self.events.occurrences(stepper.events)
         return solution
+
+    def global_error(self, solution: Solution) -> Array:
+        # The error is largest between the steps.
+        times = solution.t if solution._dense is None else subdivide(solution.t, 3)
+        values = solution.y if solution._dense is None else solution(times)
+        sizes = abs(values).max(axis=1)
+        try:
+            reference = self.reference(times, sizes, _TIGHTENING)
+        except SolverError:
+            reference = self.reference(times, 0 * sizes, _LEAST_TIGHTENING)
+        return largest_error(values, values - reference)
+
+    def reference(self, times: Array, sizes: Array, tightening: float) -> Array:
+        """The states at `times`, from a run with the tolerances multiplied by `tightening`."""
+        problem = self.problem._replace(t_end=float(times[-1]), t_eval=times)
+        tighter = Radau(problem, self.options._replace(events=None))
+        tighter.rtol = np.maximum(tightening * self.rtol, _FINEST_RTOL)
+        # An atol far above a small state's size would hide that state's error from both runs.
+        relative = np.where(sizes > 0, tighter.rtol * sizes, np.inf)
+        tighter.atol = np.minimum(tightening * self.atol, relative)
+        return tighter.run().y
 
 
 def _breakpoints(breakpoints: Any) -> Array:

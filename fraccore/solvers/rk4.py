@@ -1,7 +1,7 @@
 """The classical Runge-Kutta method, for order 1."""
 
-from .._fixed_step import RungeKutta
-from .method import FixedStepMethod
+from .._core.stepper import Stepper
+from .fixed_step import FixedStepMethod
 
 
 class ClassicalRungeKutta(FixedStepMethod):
@@ -16,5 +16,7 @@ class ClassicalRungeKutta(FixedStepMethod):
                 "method or 'pece'"
             )
 
-    def stepper(self) -> RungeKutta:
+    def stepper(self) -> Stepper:
+        from .._core.fixed.methods import RungeKutta
+
         return RungeKutta(self.problem.native_rhs(), *self.grid)

@@ -3,22 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
-from .._arrays import Array, real_array
-from .._extras import require
-from .._names import index_of, listing
-from ..equations.model import Model
+from .._support.arrays import Array, real_array
+from .._support.extras import require
+from .._support.names import index_of, listing, orders_text
 from .arguments import within
 from .dense import interpolate, subdivide
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from numpy.typing import ArrayLike
+    from pandas import DataFrame
 
-    from .._files import PathLike
-    from .method import Method
+    from .._support.files import PathLike
 
 _POINTS_PER_CURVE = 10_000
 _MOST_POINTS_PER_STEP = 64
@@ -31,6 +32,18 @@ class Stats(dict[str, Any]):
         if name not in self:
             raise AttributeError(f"stats has no {name!r}; it has {listing(self)}")
         return self[name]
+
+
+class Origin(Protocol):
+    """What a solution needs of the method that made it."""
+
+    @property
+    def start_time(self) -> float: ...
+
+    @property
+    def is_picklable(self) -> bool: ...
+
+    def global_error(self, solution: Solution) -> Array: ...
 
 
 class Solution:
@@ -51,7 +64,7 @@ class Solution:
 
     t_events: list[Array] | None = None
     y_events: list[Array] | None = None
-    _method: Method | None = None
+    _method: Origin | None = None
 
     def __init__(
         self,
@@ -72,7 +85,7 @@ class Solution:
     def __contains__(self, state: object) -> bool:
         return state in self.names
 
-    def __call__(self, t: Any) -> Array:
+    def __call__(self, t: ArrayLike) -> Array:
         """The states at any time in the span: (states,) for one time, else (states, times)."""
         times = real_array("t", t)
         if not len(self.t):
@@ -89,21 +102,21 @@ class Solution:
 
         It solves the problem again with the adaptive method at a far tighter tolerance.
         """
-        from .global_error import global_error
-
         if self._method is None:
             raise ValueError(
                 "error_estimate() has to solve the problem again, and this solution was stored "
                 "without its right-hand side; call it before saving"
             )
-        return global_error(self, self._method)
+        if not len(self.t) or self.t[-1] == self._method.start_time:
+            return np.zeros(len(self.names))
+        return self._method.global_error(self)
 
     def plot(
         self,
         *others: Solution,
         states: str | Sequence[str] | None = None,
         labels: Sequence[str] | None = None,
-        axes: Any = None,
+        axes: Axes | Sequence[Axes] | None = None,
     ) -> Figure:
         """A panel per state, with `others` beside this solution in one legend.
 
@@ -112,9 +125,11 @@ class Solution:
         """
         from ..plotting.solutions import plot_solutions
 
+        if not all(isinstance(other, Solution) for other in others):
+            raise TypeError("plot() compares solutions; choose states as in plot(states=['I'])")
         return plot_solutions([self, *others], states, labels, axes)
 
-    def to_frame(self) -> Any:
+    def to_frame(self) -> DataFrame:
         """A pandas DataFrame with the index `t` and a column per state."""
         pandas = require("pandas", "data")
         index = pandas.Index(self.t, name="t")
@@ -131,7 +146,7 @@ class Solution:
         """Read what `save` wrote."""
         from .storage import load
 
-        return load(path)
+        return load(path, Solution, Stats)
 
     def __repr__(self) -> str:
         span = f" from {self.t[0]:g} to {self.t[-1]:g}" if len(self.t) else ""
@@ -140,8 +155,7 @@ class Solution:
 
     def __getstate__(self) -> dict[str, Any]:
         """Users' functions, which may not pickle, are left out."""
-        method = self._method
-        if method and isinstance(method.problem.rhs, Model) and method.options.events is None:
+        if self._method is not None and self._method.is_picklable:
             return self.__dict__
         return {**self.__dict__, "_method": None}
 
@@ -165,9 +179,3 @@ class Solution:
                 "to t_eval, or solve without t_eval to get values between the steps."
             )
         return columns
-
-
-def orders_text(alpha: Array) -> str:
-    """One number if the states share it, else all of them in brackets."""
-    shown = [f"{order:.10g}" for order in alpha]
-    return shown[0] if len(set(shown)) == 1 else f"({listing(shown)})"

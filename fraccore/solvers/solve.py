@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 import reprlib
-from typing import Any
+from typing import TYPE_CHECKING
 
-from .._names import suggestion
-from .._progress import Progress
-from .._rhs import NativeFailure
-from .._stepper import Status
-from ..errors import SolverError, warn_accuracy
-from .failures import explanation
-from .method import Method, Options
+from .._support.names import suggestion
+from .method import Method
 from .msgdtm import DifferentialTransform
+from .options import Options, is_default
 from .pece import PredictorCorrector
 from .problem import Problem, pose
 from .radau import Radau
 from .rk4 import ClassicalRungeKutta
 from .solution import Solution
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+    from scipy import LowLevelCallable
+
+    from .._support.hints import Function, Matrix, PerState, Slopes, Span
+    from ..equations.model import Model
+    from .events import EventsLike
 
 _KINDS: tuple[type[Method], ...] = (
     Radau,
@@ -30,24 +34,23 @@ _UNUSED = {
     kind.name: [item for item in Options._field_defaults.items() if item[0] not in kind.uses]
     for kind in _KINDS
 }
-_BAR_FORMAT = "{percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
 
 
 def solve(
-    rhs: Any,
-    t_span: Any,
-    y0: Any,
-    alpha: Any,
+    rhs: Model | Function | LowLevelCallable,
+    t_span: Span,
+    y0: PerState,
+    alpha: PerState,
     *,
     method: str = "radau",
-    t_eval: Any = None,
-    dy0: Any = None,
-    args: tuple[Any, ...] = (),
-    rtol: Any = 1e-6,
-    atol: Any = 1e-9,
-    jac: Any = None,
-    breakpoints: Any = (),
-    events: Any = None,
+    t_eval: ArrayLike | None = None,
+    dy0: Slopes | None = None,
+    args: tuple[object, ...] = (),
+    rtol: PerState = 1e-6,
+    atol: PerState = 1e-9,
+    jac: Function | Matrix | None = None,
+    breakpoints: ArrayLike = (),
+    events: EventsLike | None = None,
     vectorized: bool = False,
     h: float | None = None,
     corrections: int = 1,
@@ -97,7 +100,7 @@ def solve(
     """
     problem = pose(rhs, t_span, y0, alpha, t_eval, dy0, args)
     options = Options(rtol, atol, jac, breakpoints, events, vectorized, h, corrections, terms)
-    return run(set_up(method, problem, options), progress)
+    return set_up(method, problem, options).run(progress)
 
 
 def set_up(method: str, problem: Problem, options: Options) -> Method:
@@ -107,39 +110,10 @@ def set_up(method: str, problem: Problem, options: Options) -> Method:
         raise ValueError(f"method must be one of {', '.join(METHODS)}, not {method!r}. {hint}")
     for option, default in _UNUSED[kind.name]:
         value = getattr(options, option)
-        if value is not default and not _is_default(value, default):
+        if value is not default and not is_default(option, value):
             users = " or ".join(repr(other.name) for other in _KINDS if option in other.uses)
             raise ValueError(
                 f"method {kind.name!r} cannot use {option}={reprlib.repr(value)}. Leave it out, or "
                 f"choose method {users}. Method {kind.name!r} takes {', '.join(kind.uses)}."
             )
     return kind(problem, options)
-
-
-def _is_default(value: Any, default: Any) -> bool:
-    if isinstance(value, list | tuple | None):
-        return not value and not default
-    return isinstance(value, int | float) and value == default
-
-
-def run(method: Method, progress: bool | float = False) -> Solution:
-    problem, out, stepper = method.problem, method.output(), method.stepper()
-    start = (problem.y0, problem.dy0, problem.alpha, out)
-    try:
-        if not progress:
-            status = stepper.solve(*start)
-        else:
-            with Progress(progress, problem.t0, problem.t_end, bar_format=_BAR_FORMAT) as bar:
-                stepper.monitor = bar
-                status = stepper.solve(*start)
-                bar(stepper.reached)
-        trouble = explanation(method.name, status, stepper.reached, stepper.unstable_at)
-    except NativeFailure as failure:
-        status, trouble = Status.ERROR_CODE, str(failure)
-    solution = method.solution(stepper, out)
-    solution._method = method
-    if trouble is not None:
-        if status != Status.FINISHED:
-            raise SolverError(trouble, stepper.reached, solution)
-        warn_accuracy(trouble)
-    return solution

@@ -1,15 +1,19 @@
 """Solutions in files: whole in .npz, or as a table in .csv."""
 
+from __future__ import annotations
+
 import os
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._archive import Archive, write_archive
-from .._files import PathLike
+from .._support.archive import Archive, write_archive
+from .._support.files import PathLike
 from . import dense
-from .solution import Solution, Stats
 from .table import read_table, write_table
+
+if TYPE_CHECKING:
+    from .solution import Solution, Stats
 
 FORMAT = 1
 
@@ -36,21 +40,21 @@ def save(solution: Solution, path: PathLike) -> None:
     write_archive(path, "solution", FORMAT, facts, names=np.array(solution.names), **arrays)
 
 
-def load(path: PathLike) -> Solution:
+def load(path: PathLike, kind: type[Solution], stats: type[Stats]) -> Solution:
     if file_kind(path) == ".csv":
         names, t, y = read_table(path)
-        return Solution(t, y, names, np.full(len(names), np.nan), "", Stats())
+        return kind(t, y, names, np.full(len(names), np.nan), "", stats())
     with Archive(path, "solution", FORMAT) as archive:
         names, t = archive.names("names"), archive.numbers("t", None)
         n = len(names)
         archive.expect(bool((np.diff(t) >= 0).all()), "its times are not sorted")
-        solution = Solution(
+        solution = kind(
             t,
             archive.numbers("y", n, len(t)),
             names,
             archive.numbers("alpha", n),
             archive.fact("method", str),
-            Stats(archive.fact("stats", dict)),
+            stats(archive.fact("stats", dict)),
         )
         if "interpolant" in archive.facts:
             solution._dense = archive.fact("interpolant", str), archive.numbers("pieces", ...)

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Array
-from .._files import PathLike, atomic_write, read_text
+from .._support.arrays import Array
+from .._support.files import PathLike, atomic_write, read_text
 
 SIZE_LIMIT = 1_000_000_000
 _ROWS_AT_ONCE = 10_000

@@ -7,7 +7,7 @@ import pytest
 from matplotlib import pyplot
 
 import fraccore as fc
-from fraccore._resources import usable_cores
+from fraccore._support.resources import usable_cores
 
 DECAY = fc.Model({"x": "-k*x", "y": "-y"}, {"k": 1})
 T = np.linspace(0, 2, 9)

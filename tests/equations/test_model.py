@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import fraccore as fc
+from fraccore.equations.model import compiled
 
 MODEL = fc.Model(
     {"S": "-beta*S*I/N", "I": "beta*S*I/N - t"},
@@ -35,7 +36,7 @@ def test_with_params_shares_the_compiled_part_and_leaves_the_original():
     other = MODEL.with_params(beta=4)
     assert other(0, [1, 1]).tolist() == [-2, 2]
     assert MODEL(0, [1, 1]).tolist() == [-1, 1]
-    assert other._system is MODEL._system
+    assert compiled(other).rhs.tape is compiled(MODEL).rhs.tape
     assert other != MODEL
     with pytest.raises(ValueError, match="Did you mean 'beta'"):
         MODEL.with_params(bta=1)

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fraccore as fc
+from fraccore.equations.model import compiled
 from fraccore.equations.printer import to_text
 
 SEEDED = settings(derandomize=True, deadline=None, database=None, max_examples=200)
@@ -34,6 +35,6 @@ def test_any_text_gives_a_model_or_names_its_equation(text):
 @given(FORMULAS)
 def test_formulas_and_their_printed_form_agree_with_python(text):
     expected = float(eval(text, {"x": 0.7, "k": 1.3, "t": 2.5, "sin": math.sin}))
-    system = fc.Model({"x": text}, {"k": 1.3})._system
+    system = compiled(fc.Model({"x": text}, {"k": 1.3}))
     for form in (text, to_text(system.graph, system.outputs[0])):
         assert fc.Model({"x": form}, {"k": 1.3})(2.5, [0.7])[0] == pytest.approx(expected, 1e-12)

@@ -4,8 +4,8 @@ import pytest
 
 import fraccore as fc
 from fraccore import _kernels
-from fraccore._fixed_step import Pece
-from fraccore._tape import TapeRhs
+from fraccore._core.fixed.methods import Pece
+from fraccore.equations.model import compiled
 
 LAGS = np.r_[0:20, 63, 64, 1000, 10**4, 10**6, 12345678, 10**8].astype(float)
 DEFINITIONS = {
@@ -33,7 +33,7 @@ def test_weights_against_mpmath(weights, alpha):
 def test_fast_history_equals_the_direct_sums(instruction_set, alpha, steps):
     results = np.empty((2, 3, steps + 1))
     for direct, out in enumerate(results):
-        rhs = TapeRhs(FORCED._system.tape, FORCED._values)
+        rhs = compiled(FORCED).rhs.native()
         stepper = Pece(rhs, 0, 5, None, steps, 1, direct)
         assert stepper.solve(np.array([1, 0.5, 0]), np.full(3, 0.1), np.ones(3) * alpha, out) == 0
     fast, summed = results

@@ -13,8 +13,12 @@ from itertools import count
 
 import numpy as np
 
-from ..._arrays import Array
-from ...equations.model import Model
+from ..._support.arrays import Array
+from ...equations.compiled import CompiledModel
+from ...equations.functions import FUNCTIONS
+from ...equations.graph import Graph
+from ...equations.model import Model, compiled
+from ...equations.parser import formula_at
 from .powers import ZERO, Powers, power, total
 
 MOST_WORK = 2e7  # products of two coefficients; about two seconds
@@ -39,15 +43,10 @@ class Expansion:
 
 def homotopy_terms(model: Model, y0: Array, dy0: Array, alpha: Array) -> Iterator[list[Powers]]:
     """The terms 0, 1, 2, ..., each with an entry per state."""
-    system = model._system
-    needed = system.graph.reachable(system.outputs)
-    tape = system.lower(system.graph, needed)
-    starts = dict(
-        zip(needed, tape.evaluate(model._values, np.zeros(1), y0[:, None])[:, 0], strict=True)
-    )
+    equations = compiled(model)
     terms = [[power(0, value) for value in y0]]
-    algebra = _Algebra(model, starts, terms)
-    for state, output in zip(model.states, system.outputs, strict=True):
+    algebra = _Algebra(equations, y0, terms)
+    for state, output in zip(model.states, equations.outputs, strict=True):
         try:
             algebra.expansion(output)
         except ArithmeticError as error:
@@ -62,7 +61,7 @@ def homotopy_terms(model: Model, y0: Array, dy0: Array, alpha: Array) -> Iterato
                 expansion[k]
             term = [
                 total([algebra.expansion(output)[k].integral(order), power(1, slope * (k == 0))])
-                for output, order, slope in zip(system.outputs, alpha, dy0, strict=True)
+                for output, order, slope in zip(equations.outputs, alpha, dy0, strict=True)
             ]
         if not all(np.isfinite(entry.coefficients).all() for entry in term):
             raise TooLarge(
@@ -73,8 +72,13 @@ def homotopy_terms(model: Model, y0: Array, dy0: Array, alpha: Array) -> Iterato
 
 
 class _Algebra:
-    def __init__(self, model: Model, starts: dict[int, float], terms: list[list[Powers]]) -> None:
-        self._nodes, self._starts, self._terms = model._system.graph.nodes, starts, terms
+    def __init__(self, model: CompiledModel, y0: Array, terms: list[list[Powers]]) -> None:
+        graph = model.graph.copy(limited=False)
+        self._slopes = _derivatives(graph, model.outputs)
+        needed = graph.reachable([*model.outputs, *self._slopes.values()])
+        starts = model.lower(graph, needed)(0, y0[:, None])[:, 0]
+        self._starts = dict(zip(needed, starts, strict=True))
+        self._nodes, self._terms = graph.nodes, terms
         self._positions = {name: i for i, name in enumerate(model.states)}
         self._expansions: dict[int, Expansion] = {}
         self._work = 0
@@ -121,8 +125,10 @@ class _Algebra:
         if node.op == "div":
             return self._product(a, self._real_power(others[0], -1))
         if node.op == "pow":
-            return self._function("exp", self._product(others[0], self._logarithm(a)), start)
-        return self._logarithm(a) if node.op == "log" else self._function(node.op, a, start)
+            w = self._new(start)  # exp(b log a)
+            w.rule = self._chain(self._product(others[0], self._logarithm(a)), w)
+            return w
+        return self._logarithm(a) if node.op == "log" else self._function(index, a, start)
 
     def _convolution(
         self, a: Expansion, b: Expansion, k: int, weight: Callable[[int], float], first: int = 1
@@ -178,23 +184,25 @@ class _Algebra:
             raise ArithmeticError(f"it needs the logarithm of {a.start:g}")
         return self._new(math.log(a.start), self._chain(a, self._real_power(a, -1)))
 
-    def _function(self, op: str, a: Expansion, start: float) -> Expansion:
-        w = self._new(start)
-        if op == "exp":
-            slope = w
-        elif op in ("sin", "cos"):  # both have w'' = -w
-            slope = self._new(
-                math.cos(a.start) if op == "sin" else -math.sin(a.start),
-                lambda k: self._convolution(a, w, k, lambda j: -j / k),
-            )
-        elif op in ("tan", "tanh"):
-            sign, square = (1 if op == "tan" else -1), self._product(w, w)
-            slope = self._new(1 + sign * square.start, lambda k: square[k].scaled(sign))
-        else:  # erf
-            square = self._product(a, a)
-            exponent = self._new(-square.start, lambda k: square[k].scaled(-1))
-            slope = self._function(
-                "exp", exponent, math.exp(-square.start) * 2 / math.sqrt(math.pi)
-            )
-        w.rule = self._chain(a, slope)
+    def _function(self, index: int, a: Expansion, start: float) -> Expansion:
+        w = self._expansions[index] = self._new(start)  # first, as its derivative may refer to it
+        w.rule = self._chain(a, self.expansion(self._slopes[index]))
         return w
+
+
+def _derivatives(graph: Graph, outputs: list[int]) -> dict[int, int]:
+    """Add to `graph` the derivative of each function of a varying argument, and so on."""
+    slopes: dict[int, int] = {}
+    pending = outputs
+    while pending:
+        fresh = {
+            index: formula_at(FUNCTIONS[node.op].derivative, graph, index)
+            for index in graph.reachable(pending)
+            if index not in slopes
+            and (node := graph.nodes[index]).op in FUNCTIONS
+            and FUNCTIONS[node.op].derivative
+            and (node.uses_state or node.uses_time)
+        }
+        slopes |= fresh
+        pending = list(fresh.values())
+    return slopes

@@ -6,26 +6,33 @@ import math
 from contextlib import suppress
 from fractions import Fraction
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..._arrays import Array, real_array, real_number, whole_number
-from ..._names import index_of, listing
-from ...equations.model import Model
+from ..._support.arrays import Array, real_array, real_number, whole_number
+from ..._support.names import index_of, listing, orders_text
+from ...equations.model import Model, compiled
 from ...equations.smoothness import check_smooth
 from ...errors import warn_accuracy
 from ..msgdtm import MOST_TERMS
 from ..problem import Problem, pose
-from ..solution import orders_text
 from .homotopy import TooLarge, homotopy_terms
 from .powers import SAME_EXPONENT, Powers, total
 from .validity import sums_at, trusted_span
 
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+    from sympy import Expr
+
+    from ..._support.hints import PerState, Slopes
+
 _LOOK_AHEAD = 2  # terms beyond the last; two, as every other one may vanish
 
 
-def series(model: Model, y0: Any, alpha: Any, terms: int = 3, *, dy0: Any = None) -> Series:
+def series(
+    model: Model, y0: PerState, alpha: PerState, terms: int = 3, *, dy0: Slopes | None = None
+) -> Series:
     """The terms 0 to `terms` of the solution's series about t = 0.
 
     With a constant first guess, the homotopy perturbation method, the homotopy decomposition
@@ -41,7 +48,7 @@ def series(model: Model, y0: Any, alpha: Any, terms: int = 3, *, dy0: Any = None
         raise TypeError(
             f"series expands the equations, so model must be a Model, not {type(model).__name__}"
         )
-    check_smooth(model._system, "series")
+    check_smooth(compiled(model), "series")
     problem = pose(model, (0, 1), y0, alpha, dy0=dy0)
     last = whole_number("terms", terms, 0, MOST_TERMS)
     source = homotopy_terms(model, problem.y0, problem.dy0, problem.alpha)
@@ -81,7 +88,7 @@ class Series:
         self._omitted = [total(entries) for entries in zip(*omitted, strict=True)]
         self._spans: dict[float, float] = {}
 
-    def __call__(self, t: Any, *, rtol: float | None = 1e-6) -> Array:
+    def __call__(self, t: ArrayLike, *, rtol: float | None = 1e-6) -> Array:
         """The sum: (states,) for one time, else (states, times).
 
         It warns past ``valid_until(rtol)``. With ``rtol=None`` nothing is checked.
@@ -103,7 +110,7 @@ class Series:
         exponents = (float(_simplest(exponent)) for exponent in entry.exponents.tolist())
         return Coefficients(zip(exponents, entry.coefficients.tolist(), strict=True))
 
-    def to_sympy(self, term: int | None = None) -> dict[str, Any]:
+    def to_sympy(self, term: int | None = None) -> dict[str, Expr]:
         """Each state's sum, or one `term` of it, as an expression in the symbol t."""
         import sympy
 

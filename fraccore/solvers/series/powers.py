@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import poch
 
-from ..._arrays import Array
+from ..._support.arrays import Array
 
 SAME_EXPONENT = 1e-13  # relative: the rounding of a sum of orders, with room to spare
 

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._arrays import Array
+from ..._support.arrays import Array
 from ...errors import SolverError
 from ..arguments import SHORTEST_SPAN
 from ..problem import Problem

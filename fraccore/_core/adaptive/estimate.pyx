@@ -1,0 +1,68 @@
+"""The dense output of a step, and the local error that it shows."""
+
+cimport cython
+from libc.math cimport INFINITY, fabs, isfinite
+
+from ..simd cimport LANES, chosen_kernels
+from .radau cimport AT_START, TO_PIECE
+
+cdef double JUMP_SHARE = 0.1  # a jump of f inside a step is wrong by about this share of h^a
+cdef double NEXT_TO_TOP = 0.06  # its weight; the top coefficient alone can vanish by symmetry
+
+
+@cython.final
+cdef class ErrorEstimate:
+    def __init__(
+        self, Py_ssize_t n, Formulation formulation, Tolerance tolerance, StageSolver solver,
+        Arena arena,
+    ):
+        self.formulation, self.tolerance, self.solver = formulation, tolerance, solver
+        self.n, self.arena, self.simd = n, arena, chosen_kernels()
+        self.rises, self.damped = arena.doubles(n * LANES), arena.doubles(n * LANES)
+        self.scales, self.defects = arena.doubles(n), arena.doubles(n)
+
+    cdef Error of(self, Step step) noexcept nogil:
+        """The larger of two estimates: the top Legendre coefficient of the dense output, and how
+        far the polynomial of f misses f at the step's start, which shows a jump anywhere.
+        """
+        cdef Py_ssize_t i, j, n = self.n
+        cdef double* rises = self.rises
+        cdef const double* top
+        cdef double size, defect, gain, stiffness, defect_norm = 0, ratio
+        cdef Error error = Error(0, 1)
+        for i in range(n):
+            size = fabs(step.y[i])
+            defect = -step.slope[i] if isfinite(step.slope[i]) else -step.F[i * LANES]
+            for j in range(LANES):
+                rises[i * LANES + j] = step.Y[i * LANES + j] - step.y[i]
+                size = max(size, fabs(step.Y[i * LANES + j]))
+                defect += AT_START[j] * step.F[i * LANES + j]
+            step.sizes[i], gain = size, step.factors[i]
+            stiffness = gain * self.solver.rate(i)
+            self.scales[i] = self.tolerance.allowed(i, size, gain / (1 + stiffness))
+            if self.formulation.has_velocity(i):
+                ratio = self.scales[i] / (self.tolerance.rtol(i) * fabs(rises[(i + 1) * LANES - 1]))
+                gain *= self.formulation.error_growth(i, step.h, ratio, stiffness)
+            self.defects[i] = JUMP_SHARE * gain * defect
+            defect_norm = max(defect_norm, fabs(self.defects[i]) / self.scales[i])
+        self.simd.product(step.piece, rises, LANES, TO_PIECE, n, LANES)
+        for i in range(n):
+            top = step.piece + (i + 1) * LANES - 2
+            ratio = max(fabs(top[1]), NEXT_TO_TOP * fabs(top[0])) / self.scales[i]
+            if not ratio <= error.norm:
+                error = Error(ratio if isfinite(ratio) else INFINITY, self.formulation.order(i))
+        if defect_norm > error.norm and self.solver.used_newton():
+            defect_norm = self.damped_defect_norm()
+        error.norm = max(error.norm, defect_norm)
+        return error
+
+    cdef double damped_defect_norm(self) noexcept nogil:
+        """A stiff state damps an error in f: Hairer and Wanner (1996), section IV.8."""
+        cdef Py_ssize_t j
+        cdef double norm = 0
+        for j in range(self.n * LANES):
+            self.damped[j] = self.defects[j // LANES]
+        self.solver.damp(self.damped)
+        for j in range(self.n * LANES):
+            norm = max(norm, fabs(self.damped[j]) / self.scales[j // LANES])
+        return norm

@@ -1,0 +1,92 @@
+"""Turns the past into the stage equation of a step. Every test on the order is made here.
+
+The Caputo problem is y = y0 + I^a f. On a step, f is the polynomial through the nodes c_j:
+
+    Y_j = y0 + past(t + c_j h) + h^a sum_k A_jk f(t + c_k h, Y_k)
+
+From order 1 on, that same formula with the order a - 1 gives y', which is then integrated.
+"""
+
+from libc.math cimport INFINITY, fabs, isfinite, pow
+
+from ..memory.modes cimport group_orders
+from ..simd cimport LANES, chosen_kernels
+from .radau cimport INTEGRAL, local_matrix
+
+# How far a polynomial misses x^a on [0, 1], per unit of |a - 1|, below and above order 1
+cdef double MISFIT_BELOW = 0.3
+cdef double MISFIT_ABOVE = 0.1
+
+
+cdef class Formulation:
+    def __init__(self, Py_ssize_t n, double span, Arena arena not None):
+        self.n, self.span, self.arena, self.simd = n, span, arena, chosen_kernels()
+        self.memory = Memory(n, span, arena)
+        self.groups = <Py_ssize_t*>arena.take(n, sizeof(Py_ssize_t))
+        self.orders, self.memory_orders = arena.doubles(n), arena.doubles(n)
+        self.powers, self.initial = arena.doubles(n), arena.doubles(n)
+        self.matrices = arena.doubles(n * LANES * LANES)
+
+    cdef int start(self, Step step, Row dy0, Row alpha) except -1 nogil:
+        """Forget the past. `step` stands at the initial values."""
+        cdef Py_ssize_t i
+        cdef double[LANES * LANES] inner
+        cdef double* matrix
+        self.alpha = alpha
+        self.n_groups = group_orders(alpha, self.n, self.groups, self.orders)
+        for i in range(self.n_groups):
+            matrix = self.matrices + i * LANES * LANES
+            self.memory_orders[i] = self.orders[i] - (self.orders[i] >= 1)
+            if self.orders[i] > 1:
+                local_matrix(self.memory_orders[i], inner)
+                self.simd.product(matrix, inner, LANES, INTEGRAL, LANES, LANES)
+            else:
+                local_matrix(self.orders[i], matrix)
+        for i in range(self.n):
+            self.initial[i] = step.y[i] if alpha[i] < 1 else dy0[i] if alpha[i] > 1 else 0
+            step.matrices[i] = self.matrices + self.groups[i] * LANES * LANES
+        self.memory.start(self.groups, self.memory_orders, self.n_groups)
+        return 0
+
+    cdef int pose(self, Step step) except -1 nogil:
+        """Write the stage equation of a step that has been placed."""
+        cdef Py_ssize_t i, j
+        cdef double[LANES] velocity
+        cdef double h = step.h, start
+        cdef double* known
+        self.memory.recall(step.level, h / self.span, step.known)
+        for i in range(self.n_groups):
+            self.powers[i] = h if self.orders[i] == 1 else pow(h, self.orders[i])
+        for i in range(self.n):
+            known, step.factors[i] = step.known + i * LANES, self.powers[self.groups[i]]
+            if self.alpha[i] > 1:
+                for j in range(LANES):
+                    velocity[j] = h * (self.initial[i] + known[j])
+                self.simd.product(known, velocity, LANES, INTEGRAL, 1, LANES)
+            start = self.initial[i] if self.alpha[i] < 1 else step.y[i]
+            for j in range(LANES):
+                known[j] += start
+        return 0
+
+    cdef void commit(self, Step step) noexcept nogil:
+        """Make the step that was posed last a part of the past."""
+        self.memory.absorb(step.F)
+
+    cdef double layer_step(self, Py_ssize_t state, double jump, double allowed) noexcept nogil:
+        """The longest step that errs by `allowed` on the layer t^a which a jump of f starts."""
+        cdef double alpha = self.alpha[state]
+        if alpha == 1 or alpha == 2 or not (jump > 0 and isfinite(jump)):
+            return INFINITY
+        jump *= min(1, fabs(alpha - 1) * (MISFIT_BELOW if alpha < 1 else MISFIT_ABOVE))
+        return pow(allowed / jump, 1 / alpha)
+
+    cdef double error_growth(
+        self, Py_ssize_t state, double h, double steps_to_change, double stiffness
+    ) noexcept nogil:
+        """For a state that has a velocity: an error in y' grows for as long as y takes to change.
+
+        That is `steps_to_change` steps, unless its stiffness or the end of the span comes first.
+        """
+        cdef double alpha = self.alpha[state]
+        steps_to_change = min(steps_to_change, pow(stiffness, -1 / alpha))
+        return pow(max(1, min(steps_to_change, self.span / h)), alpha - 1)

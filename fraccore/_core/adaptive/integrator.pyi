@@ -1,0 +1,23 @@
+from ..._support.arrays import Array
+from ..nonlinear.choice import StageSolver
+from ..rhs.base import Rhs
+from ..stepper import Stepper
+from .events import Events
+from .schedule import Schedule
+from .trajectory import Trajectory
+
+class Integrator(Stepper):
+    solver: StageSolver
+    events: Events | None
+    trajectory: Trajectory | None
+    def __init__(
+        self,
+        rhs: Rhs,
+        t0: float,
+        t_end: float,
+        t_eval: Array | None,
+        rtol: Array,
+        atol: Array,
+        schedule: Schedule,
+        events: Events | None,
+    ) -> None: ...

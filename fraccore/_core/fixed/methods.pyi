@@ -1,0 +1,29 @@
+from ..._support.arrays import Array
+from ..rhs.base import Rhs
+from ..stepper import Stepper
+
+class FixedStepper(Stepper):
+    h: float
+    pieces: Array | None
+
+class Pece(FixedStepper):
+    def __init__(
+        self,
+        rhs: Rhs,
+        t0: float,
+        t_end: float,
+        t_eval: Array | None,
+        steps: int,
+        corrections: int,
+        direct: bool = False,
+    ) -> None: ...
+
+class RungeKutta(FixedStepper):
+    def __init__(
+        self, rhs: Rhs, t0: float, t_end: float, t_eval: Array | None, steps: int
+    ) -> None: ...
+
+class MultistepTransform(FixedStepper):
+    def __init__(
+        self, rhs: Rhs, t0: float, t_end: float, t_eval: Array | None, steps: int, terms: int
+    ) -> None: ...

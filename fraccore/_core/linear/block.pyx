@@ -1,0 +1,134 @@
+"""Newton's linear systems for few states or several orders, by block elimination."""
+
+from libc.math cimport fabs, isfinite
+from libc.string cimport memcpy, memset
+
+from ..arena cimport Arena
+from ..rhs.jacobian cimport Jacobian
+from ..simd cimport LANES, Kernels, Row, chosen_kernels
+from .base cimport LinearSolver, check_signals
+
+cdef enum:
+    BLOCK = LANES * LANES
+    SLOW_TO_FACTOR = 100  # states, from which on Ctrl-C is checked during a factorization
+    SIGNALS_EVERY = 16  # panels
+
+
+cdef class BlockSolver(LinearSolver):
+    """Any orders: x L U = b in blocks of one state's nodes, within the Jacobian's profile.
+
+    Rows are exchanged inside a block only. So the states' units do not matter, and rounding errors
+    of large states never reach one that is tiny or zero. Poor factors just shorten the step.
+    """
+
+    cdef Arena arena
+    cdef const Kernels* simd
+    cdef Py_ssize_t n
+    cdef double* panels  # per state, its column of blocks: U, the inverse of L's diagonal, L
+    cdef double* product  # up to one panel of a matrix product, before it is stored or subtracted
+    cdef Py_ssize_t* first  # per panel, the range of blocks that are not zero
+    cdef Py_ssize_t* stop
+
+    def __init__(self, Py_ssize_t n):
+        self.n, self.simd, self.arena = n, chosen_kernels(), Arena()
+        self.panels = self.arena.doubles(n * n * BLOCK)
+        self.product = self.arena.doubles(n * BLOCK)
+        self.first = <Py_ssize_t*>self.arena.take(n, sizeof(Py_ssize_t))
+        self.stop = <Py_ssize_t*>self.arena.take(n, sizeof(Py_ssize_t))
+
+    cdef inline double* block(self, Py_ssize_t row, Py_ssize_t panel) noexcept nogil:
+        return self.panels + (panel * self.n + row) * BLOCK
+
+    cdef int factor(self, Jacobian jacobian, Row* matrices, Row factors, Row sizes) except -1 nogil:
+        cdef Py_ssize_t i, k
+        for i in range(self.n):
+            self.fill_panel(i, jacobian.row(i), matrices[i], factors[i])
+            for k in range(self.first[i], i):
+                self.simd.product(
+                    self.product, self.block(k, k), LANES, self.block(k, i), LANES, LANES
+                )
+                memcpy(self.block(k, i), self.product, BLOCK * sizeof(double))
+                self.subtract_product(
+                    self.block(k + 1, i), self.block(k + 1, k), self.block(k, i),
+                    (self.stop[k] - k - 1) * LANES, LANES,
+                )
+            if not invert(self.block(i, i)):
+                return 1
+            if self.n >= SLOW_TO_FACTOR and i % SIGNALS_EVERY == 0:
+                check_signals()
+        return 0
+
+    cdef void fill_panel(self, Py_ssize_t i, Row slopes, Row matrix, double factor) noexcept nogil:
+        cdef Py_ssize_t j, at, first = i, stop = i + 1
+        cdef double* block
+        cdef double coupling
+        for j in range(self.n):
+            if slopes[j] != 0:
+                first, stop = min(first, j), max(stop, j + 1)
+        for j in range(first, i):
+            stop = max(stop, self.stop[j])
+        self.first[i], self.stop[i] = first, stop
+        for j in range(first, stop):
+            block, coupling = self.block(j, i), -factor * slopes[j]
+            for at in range(BLOCK):
+                block[at] = coupling * matrix[at]
+        block = self.block(i, i)
+        for j in range(LANES):
+            block[j * (LANES + 1)] += 1
+
+    cdef inline void subtract_product(
+        self, double* out, Row left, Row table, Py_ssize_t rows, Py_ssize_t inner
+    ) noexcept nogil:
+        cdef Py_ssize_t at
+        cdef double* product = self.product
+        if rows and inner:
+            self.simd.product(product, left, inner, table, rows, inner)
+            for at in range(rows * LANES):
+                out[at] -= product[at]
+
+    cdef void solve(self, double* values) noexcept nogil:
+        cdef Py_ssize_t i, first
+        cdef double* x
+        for i in range(self.n):
+            first = self.first[i]
+            self.subtract_product(
+                values + i * LANES, values + first * LANES, self.block(first, i), 1,
+                (i - first) * LANES,
+            )
+        for i in range(self.n - 1, -1, -1):
+            x = values + i * LANES
+            self.subtract_product(
+                x, x + LANES, self.block(i + 1, i), 1, (self.stop[i] - i - 1) * LANES
+            )
+            self.simd.product(self.product, x, LANES, self.block(i, i), 1, LANES)
+            memcpy(x, self.product, LANES * sizeof(double))
+
+
+cdef bint invert(double* block) noexcept nogil:
+    """Gauss-Jordan with row exchanges. False if the block is singular."""
+    cdef double[LANES][2 * LANES] rows
+    cdef double[2 * LANES] pivot_row
+    cdef double scale
+    cdef int i, j, k, best
+    memset(rows, 0, sizeof(rows))
+    for i in range(LANES):
+        memcpy(rows[i], block + i * LANES, LANES * sizeof(double))
+        rows[i][LANES + i] = 1
+    for k in range(LANES):
+        best = k
+        for i in range(k + 1, LANES):
+            if fabs(rows[i][k]) > fabs(rows[best][k]):
+                best = i
+        scale = 1 / rows[best][k]
+        if scale == 0 or not isfinite(scale):
+            return False
+        for j in range(2 * LANES):
+            pivot_row[j], rows[best][j] = scale * rows[best][j], rows[k][j]
+        for i in range(LANES):
+            scale = rows[i][k]
+            for j in range(2 * LANES):
+                rows[i][j] -= scale * pivot_row[j]
+        memcpy(rows[k], pivot_row, sizeof(pivot_row))
+    for i in range(LANES):
+        memcpy(block + i * LANES, &rows[i][LANES], LANES * sizeof(double))
+    return True

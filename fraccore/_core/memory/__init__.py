@@ -1,0 +1,1 @@
+"""The past of a run, as decaying modes."""

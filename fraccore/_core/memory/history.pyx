@@ -1,0 +1,193 @@
+"""The past of an adaptive run, held in decaying modes.
+
+Steps take only the lengths span exp(-level spacing/2). A mode's rate times a step then depends on
+2 mode - level alone, so one table serves every step and every order. Only a step that must land
+on a given time needs fresh values.
+"""
+
+from libc.math cimport expm1, fabs, pow
+from libc.string cimport memcpy, memset
+
+from ..adaptive.radau cimport NODES, TO_LEGENDRE
+from .modes cimport log_rate, mode_weights, modes_felt, rate
+from ..simd cimport LANES, chosen_kernels
+
+cdef Py_ssize_t FIRST_ROOM = 120  # modes, enough for steps of 1e-10 of the span
+cdef double FAST = 40  # from this rate times step on, exp(-z) is below rounding
+cdef double SLOW = 1e-17  # up to this one, exp(-z) rounds to 1
+cdef double NEGLIGIBLE = 1e-30  # smaller table entries are dropped, to keep clear of denormals
+
+cdef Arena TABLES = Arena()
+cdef Py_ssize_t DEEPEST = level_of(shortest_step()) // 2 + 2
+cdef Py_ssize_t LENGTH = DEEPEST + modes_felt(NODES[0] * step_of(1)) + 8
+# For even and for odd levels. RECALL is (LENGTH, LANES) and INTAKE is (LANES + 1, LENGTH).
+cdef double* RECALL = TABLES.doubles(2 * LENGTH * LANES)
+cdef double* INTAKE = TABLES.doubles(2 * LENGTH * (LANES + 1))
+
+
+cdef void fill_recall(double z, double* out) noexcept nogil:
+    cdef int j
+    for j in range(LANES):
+        out[j] = 1 if z < SLOW else exp(-z * NODES[j]) if z * NODES[j] < FAST else 0
+
+
+cdef void fill_intake(double z, double* out, Py_ssize_t stride) noexcept nogil:
+    """The integrals M_m of exp(-z (1 - u)) P_m(2u - 1) over [0, 1], and then expm1(-z)."""
+    cdef double[LANES + 1] moments
+    cdef double term, total, x = z / 2
+    cdef int m, p
+    if z < SLOW / 10:
+        memset(moments, 0, sizeof(moments))
+        moments[0] = 1
+    elif z > FAST:  # integration by parts ends after m + 1 terms
+        for m in range(LANES):
+            total = term = 1 / z
+            for p in range(m):
+                term *= -(m + p + 1.0) * (m - p) / ((p + 1) * z)
+                total += term
+            moments[m] = total
+    else:  # exp(-x) i_m(x), by the series of the top two and the stable downward recurrence
+        for m in range(LANES - 1, LANES + 1):
+            term = exp(-x)
+            for p in range(1, m + 1):
+                term *= x / (2 * p + 1)
+            total, p = term, 0
+            while term > SLOW * total:
+                p += 1
+                term *= x * x / (2 * p * (2 * m + 2 * p + 1))
+                total += term
+            moments[m] = total
+        for m in range(LANES - 1, 0, -1):
+            moments[m - 1] = moments[m + 1] + (2 * m + 1) / x * moments[m]
+    for m in range(LANES):
+        out[m * stride] = moments[m] if z > FAST or fabs(moments[m]) > NEGLIGIBLE else 0
+    out[LANES * stride] = expm1(-z) if z > NEGLIGIBLE else 0
+
+
+cdef void fill_tables() noexcept nogil:
+    cdef Py_ssize_t odd, i
+    cdef double z
+    for odd in range(2):
+        for i in range(LENGTH):
+            z = exp(log_rate(i - DEEPEST) - odd * spacing() / 2)
+            fill_recall(z, RECALL + (odd * LENGTH + i) * LANES)
+            fill_intake(z, INTAKE + odd * LENGTH * (LANES + 1) + i, LENGTH)
+
+
+fill_tables()
+
+
+cdef class Memory:
+    """For each state, the fractional integral of its past slopes, at the nodes of a new step."""
+
+    def __init__(self, Py_ssize_t n, double span, Arena arena not None):
+        self.n, self.span, self.simd, self.arena = n, span, chosen_kernels(), arena
+        self.totals, self.total_weights = self.arena.doubles(n), self.arena.doubles(n)
+        self.state_weights = <Row*>self.arena.take(n, sizeof(Row))
+        self.last_inputs = self.arena.doubles(n * LANES)
+        self.make_room(FIRST_ROOM)
+
+    cdef int make_room(self, Py_ssize_t count) except -1 nogil:
+        """Grow on demand: room for the shortest possible step would waste many pages."""
+        # An odd number of cache lines of 8 numbers, so that rows do not compete for one cache set
+        cdef Py_ssize_t i, stride = (count // 16 + 1) * 16 + 8
+        cdef double* modes = self.arena.doubles(self.n * stride)
+        cdef double* weights = self.arena.doubles(self.n * stride)
+        for i in range(self.n_groups):
+            memcpy(
+                weights + i * stride, self.weights + i * self.stride, self.weighted * sizeof(double)
+            )
+        for i in range(self.n if self.n_groups else 0):
+            memcpy(modes + i * stride, self.modes + i * self.stride, self.valid * sizeof(double))
+            self.state_weights[i] = weights + self.groups[i] * stride
+        self.modes, self.weights, self.stride = modes, weights, stride
+        self.exact_recall = self.arena.doubles(stride * LANES)
+        self.exact_intake = self.arena.doubles((LANES + 1) * stride)
+        return 0
+
+    cdef void start(
+        self, const Py_ssize_t* groups, const double* orders, Py_ssize_t n_groups
+    ) noexcept nogil:
+        """Forget the past. `orders` are in [0, 1], and a state of order 0 has no memory."""
+        cdef Py_ssize_t i
+        self.groups, self.orders, self.n_groups = groups, orders, n_groups
+        self.valid, self.last_share, self.fractional = 0, 0, False
+        self.weighted = modes_felt(1)
+        for i in range(n_groups):
+            self.fractional |= 0 < orders[i] < 1
+            self.total_weights[i] = mode_weights(
+                orders[i], pow(self.span, orders[i]), 0, self.weighted,
+                self.weights + i * self.stride,
+            )
+        for i in range(self.n):
+            self.totals[i] = 0
+            self.state_weights[i] = self.weights + groups[i] * self.stride
+
+    cdef int recall(self, int level, double share, double* out) except -1 nogil:
+        """Fill out[state, node] for a step of this share of the span; level -1 if it has none."""
+        cdef Py_ssize_t i, j
+        self.level, self.share = level, share
+        self.window = modes_felt(NODES[0] * share) if self.fractional else 0
+        if self.window > self.valid:
+            self.widen()
+        cdef const double* table = self.exact_recall
+        if level >= 0:
+            table = RECALL + (level % 2 * LENGTH + DEEPEST - level // 2) * LANES
+        else:
+            for i in range(self.window):
+                fill_recall(rate(i) * share, self.exact_recall + i * LANES)
+        self.simd.product(out, self.modes, self.stride, table, self.n, self.window)
+        for i in range(self.n):
+            for j in range(LANES):
+                out[i * LANES + j] += self.totals[i]
+        return 0
+
+    cdef void absorb(self, const double* slopes) noexcept nogil:
+        """Take in the step of the last `recall`, with `slopes` at its nodes."""
+        cdef Py_ssize_t i, level = self.level, table_stride = self.stride
+        cdef const double* table = self.exact_intake
+        cdef double* inputs = self.last_inputs
+        self.simd.product(inputs, slopes, LANES, TO_LEGENDRE, self.n, LANES)
+        for i in range(self.n * LANES):
+            inputs[i] *= self.share
+        for i in range(self.n):
+            self.totals[i] += self.total_weights[self.groups[i]] * inputs[i * LANES]
+        if level >= 0:
+            table = INTAKE + level % 2 * LENGTH * (LANES + 1) + DEEPEST - level // 2
+            table_stride = LENGTH
+        else:
+            for i in range(self.window):
+                fill_intake(rate(i) * self.share, self.exact_intake + i, self.stride)
+        self.simd.advance(
+            self.modes, self.stride, self.state_weights, inputs, table, table_stride, self.n,
+            self.window,
+        )
+        self.valid, self.last_share = self.window, self.share
+
+    cdef int widen(self) except -1 nogil:
+        """Fill in faster modes. They remember nothing but the last step."""
+        cdef Py_ssize_t i, mode, m
+        cdef double[LANES + 1] moments
+        cdef double total
+        if self.window > self.stride:
+            self.make_room(2 * self.window)
+        if self.window > self.weighted:
+            for i in range(self.n_groups):
+                mode_weights(
+                    self.orders[i], pow(self.span, self.orders[i]), self.weighted, self.window,
+                    self.weights + i * self.stride,
+                )
+            self.weighted = self.window
+        if self.last_share == 0:
+            for i in range(self.n):
+                memset(self.modes + i * self.stride, 0, self.window * sizeof(double))
+        else:
+            for mode in range(self.valid, self.window):
+                fill_intake(rate(mode) * self.last_share, moments, 1)
+                for i in range(self.n):
+                    total = 0
+                    for m in range(LANES):
+                        total += self.last_inputs[i * LANES + m] * moments[m]
+                    self.modes[i * self.stride + mode] = self.state_weights[i][mode] * total
+        self.valid = self.window
+        return 0

@@ -1,0 +1,1 @@
+"""Solvers of the stage equation Y = known + M f(t, Y)."""

@@ -1,0 +1,144 @@
+"""Chooses between fixed-point iteration and Newton's method.
+
+A run starts with the first, and adds up the work that it costs beyond the second. Once that would
+have paid for a few Newton steps, the run switches. The costs are a fixed model, not timings, so
+that results never depend on the load of the machine.
+"""
+
+cimport cython
+from libc.float cimport DBL_EPSILON
+from libc.math cimport INFINITY, fabs
+
+from ..simd cimport LANES
+from .fixed_point cimport iterate
+from .report cimport CONVERGED, Accuracy
+
+cdef enum:
+    MAX_BLOCK_STATES = 16  # of one order; for more, LAPACK in the eigenbasis is faster
+    # Dense factors of these sizes take about a second.
+    STIFF_LIMIT = 2000
+    STIFF_LIMIT_MIXED = 400
+    QUICK_ITERATIONS = 5  # that never limit the step
+    NEWTON_ITERATIONS = 4  # on a typical step
+    NEWTON_STEPS_TO_SWITCH = 4
+
+MAX_STIFF_STATES = STIFF_LIMIT
+MAX_STIFF_STATES_MIXED = STIFF_LIMIT_MIXED
+
+cdef double ITERATION_SHARE = 1e-3  # of the tolerance; these errors add up from step to step
+cdef double ROUNDING = 4 * DBL_EPSILON
+cdef double MILD = 0.3  # h^a |J| below which fixed-point iteration is quick
+# At this contraction, fixed-point iteration covers the most time per evaluation.
+cdef double BEST_CONTRACTION = 0.3
+cdef double MAX_FACTOR = 10  # the controller's, so that a smaller contraction limits nothing
+cdef double MIN_FACTOR = 0.7
+
+# Measured costs in nanoseconds
+cdef double ITERATION_COST_PER_STATE = 10
+cdef double STEP_COST_PER_STATE = 200
+cdef double EIGENBASIS_SETUP_COST = 30e3
+
+
+cdef inline double factoring_cost(double n, bint in_eigenbasis) noexcept nogil:
+    return 5000 + n * n * (30 + 0.4 * n) if in_eigenbasis else n * (500 + n * (100 + 12 * n))
+
+
+@cython.final
+cdef class StageSolver:
+    def __init__(self, Rhs rhs not None, Tolerance tolerance not None, Arena arena not None):
+        self.rhs, self.tolerance, self.n, self.arena = rhs, tolerance, rhs.n_states, arena
+        self.absolute, self.relative = arena.doubles(self.n), arena.doubles(self.n)
+
+    @property
+    def factorizations(self):
+        return 0 if self.newton is None else self.newton.factorization_count()
+
+    cdef void start(self, bint one_matrix) noexcept nogil:
+        cdef Py_ssize_t i
+        self.in_eigenbasis = one_matrix and self.n > MAX_BLOCK_STATES
+        self.too_large = self.n > (STIFF_LIMIT if one_matrix else STIFF_LIMIT_MIXED)
+        self.stiff, self.fixed_point_cost = False, 0
+        if self.newton is not None:
+            self.newton.start()
+        self.iteration_cost = self.rhs.cost + ITERATION_COST_PER_STATE * self.n
+        self.newton_step_cost = (
+            NEWTON_ITERATIONS * self.iteration_cost + factoring_cost(self.n, self.in_eigenbasis)
+        )
+        self.switching_cost = (
+            NEWTON_STEPS_TO_SWITCH * self.newton_step_cost
+            + self.in_eigenbasis * EIGENBASIS_SETUP_COST
+        )
+        for i in range(self.n):
+            self.relative[i] = max(ITERATION_SHARE * self.tolerance.rtol(i), ROUNDING)
+
+    cdef int solve(self, Step step) except -1 nogil:
+        """Solve for step.Y and step.F, and return an Outcome."""
+        cdef Py_ssize_t i
+        cdef Accuracy accuracy = Accuracy(self.absolute, self.relative)
+        cdef bint has_jacobian = self.newton is not None and self.newton.has_jacobian()
+        cdef bint mild = has_jacobian or not self.stiff
+        for i in range(self.n):
+            self.absolute[i] = (
+                ITERATION_SHARE * self.tolerance.atol(i) + self.relative[i] * fabs(step.y[i])
+                + DBL_EPSILON * min(fabs(step.known[i * LANES]), self.tolerance.peak(i))
+            )
+            if has_jacobian and step.factors[i] * self.newton.rate(i) > MILD:
+                mild = False
+        self.by_newton = False
+        if mild:
+            iterate(self.rhs, step, &accuracy, &self.report)
+            if not self.stiff or (
+                self.report.outcome == CONVERGED and self.report.contraction < MILD
+            ):
+                return self.report.outcome
+            self.newton.discard_jacobian()
+        if self.newton is None or self.newton_is_in_eigenbasis != self.in_eigenbasis:
+            self.make_newton()
+        self.by_newton = True
+        self.newton.solve(step, &accuracy, &self.report)
+        return self.report.outcome
+
+    cdef bint note_rejection(self, bint failed) noexcept nogil:
+        """Whether the same step should be tried again, now with Newton's method."""
+        if self.by_newton:
+            return False
+        self.add_fixed_point_cost(failed)
+        return failed and self.stiff
+
+    cdef double limit_growth(self, double factor) noexcept nogil:
+        """After an accepted step: hold the next where fixed-point iteration is efficient."""
+        cdef double limit = INFINITY, contraction = self.report.contraction
+        if self.stiff:
+            return factor
+        if self.report.iterations > QUICK_ITERATIONS:
+            if contraction > BEST_CONTRACTION / MAX_FACTOR:
+                limit = max(MIN_FACTOR, BEST_CONTRACTION / contraction)
+        self.add_fixed_point_cost(factor > limit)
+        return min(factor, limit)
+
+    cdef bint switch_to_newton(self) noexcept nogil:
+        """False if that has been done, or cannot be."""
+        if self.stiff or self.too_large:
+            return False
+        self.stiff = True
+        return True
+
+    cdef void add_fixed_point_cost(self, bint limited_step) noexcept nogil:
+        """Count the last solve. All of it is extra work if it failed or limits the step."""
+        cdef double cost = self.report.iterations * self.iteration_cost
+        if limited_step:
+            self.fixed_point_cost += cost + STEP_COST_PER_STATE * self.n
+        else:
+            self.fixed_point_cost += max(0, cost - self.newton_step_cost)
+        if self.fixed_point_cost > self.switching_cost:
+            self.switch_to_newton()
+
+    cdef int make_newton(self) except -1 with gil:
+        """Only now, because importing SciPy's LAPACK takes longer than most runs."""
+        if self.in_eigenbasis:
+            from ..linear.eigenbasis import EigenbasisSolver as Solver
+        else:
+            from ..linear.block import BlockSolver as Solver
+        self.newton = Newton(self.rhs, self.tolerance, Solver(self.n))
+        self.newton_is_in_eigenbasis = self.in_eigenbasis
+        return 0

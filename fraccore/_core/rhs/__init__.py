@@ -1,0 +1,1 @@
+"""Right-hand sides: users' functions, and tapes of equations."""

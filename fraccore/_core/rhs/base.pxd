@@ -1,0 +1,26 @@
+from ..arena cimport Arena
+
+
+cdef class Rhs:
+    cdef Arena arena
+    cdef readonly Py_ssize_t n_states, n_outputs
+    cdef readonly long long evaluations, jacobians
+    cdef double cost  # of evaluate_lanes, roughly in nanoseconds
+    # The arguments and results of the calls: write the states into y or ys, and read the result
+    # from f or fs. Both calls leave their input as it was.
+    cdef double* y  # (states,)
+    cdef double* f  # (outputs,)
+    cdef double* ys  # (states, LANES)
+    cdef double* fs  # (outputs, LANES)
+    cdef const double* params  # of a tape
+    cdef double* unperturbed  # f at the centre of a difference quotient
+
+    cdef int allocate(self, Py_ssize_t n_states, Py_ssize_t n_outputs) except -1
+    cdef int evaluate(self, double t) except -1 nogil
+    cdef int evaluate_lanes(self, const double* times) except -1 nogil
+    cdef int jacobian(self, double t, const double* sizes, double* out) except -1 nogil
+    cdef void set_params(self, const double* values) noexcept nogil
+
+
+cdef inline double difference_step() noexcept nogil:
+    return 1.5e-8  # the square root of the machine epsilon

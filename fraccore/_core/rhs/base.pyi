@@ -1,0 +1,5 @@
+class Rhs:
+    n_states: int
+    n_outputs: int
+    evaluations: int
+    jacobians: int

@@ -1,0 +1,51 @@
+"""A right-hand side as the steppers see it."""
+
+from libc.math cimport fabs
+from libc.string cimport memcpy
+
+from ..simd cimport LANES
+
+
+cdef class Rhs:
+    """f(t, y) at one point or at LANES points. Subclasses provide at least `evaluate`."""
+
+    cdef int allocate(self, Py_ssize_t n_states, Py_ssize_t n_outputs) except -1:
+        self.arena = Arena()
+        self.n_states, self.n_outputs = n_states, n_outputs
+        self.y, self.f = self.arena.zeros(n_states), self.arena.zeros(n_outputs)
+        self.ys, self.fs = self.arena.zeros(n_states * LANES), self.arena.zeros(n_outputs * LANES)
+        self.unperturbed = self.arena.doubles(n_outputs)
+        return 0
+
+    cdef int evaluate(self, double t) except -1 nogil:
+        return 0
+
+    cdef int evaluate_lanes(self, const double* times) except -1 nogil:
+        cdef Py_ssize_t i, lane
+        for lane in range(LANES):
+            for i in range(self.n_states):
+                self.y[i] = self.ys[i * LANES + lane]
+            self.evaluate(times[lane])
+            for i in range(self.n_outputs):
+                self.fs[i * LANES + lane] = self.f[i]
+        return 0
+
+    cdef int jacobian(self, double t, const double* sizes, double* out) except -1 nogil:
+        """out[i, j] = df_i/dy_j at y, by differences. `sizes` are typical sizes of the states."""
+        cdef Py_ssize_t i, j, n = self.n_states
+        cdef double centre, step
+        self.jacobians += 1
+        self.evaluate(t)
+        memcpy(self.unperturbed, self.f, self.n_outputs * sizeof(double))
+        for j in range(n):
+            centre = self.y[j]
+            self.y[j] = centre + difference_step() * max(fabs(centre), sizes[j])
+            step = self.y[j] - centre
+            self.evaluate(t)
+            self.y[j] = centre
+            for i in range(self.n_outputs):
+                out[i * n + j] = (self.f[i] - self.unperturbed[i]) / step
+        return 0
+
+    cdef void set_params(self, const double* values) noexcept nogil:
+        pass

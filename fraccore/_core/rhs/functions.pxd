@@ -1,0 +1,27 @@
+from .intervals cimport Range
+from .series cimport Series
+
+ctypedef double (*Unary)(double a) noexcept nogil
+ctypedef double (*Value)(double a, double b, double c) noexcept nogil
+ctypedef double (*Derivative)(double a, double result) noexcept nogil
+ctypedef void (*Partials)(double a, double b, double result, double* out) noexcept nogil
+ctypedef Range (*Bounds)(const Function* f, Range a, Range b, Range c) noexcept nogil
+ctypedef double (*Coefficient)(const Series* s, Py_ssize_t k) noexcept nogil
+
+cdef struct Function:
+    int arity
+    Unary unary  # the value and the derivative, with one operand
+    Derivative derivative
+    Value value  # the same with several
+    Partials partials
+    Bounds enclose
+    Coefficient series  # NULL if there is no power series
+
+cdef enum:
+    MAX_FUNCTIONS = 64
+
+cdef Function[MAX_FUNCTIONS] TABLE
+
+
+cdef inline double value_of(const Function* f, double a, double b, double c) noexcept nogil:
+    return f.unary(a) if f.arity == 1 else f.value(a, b, c)

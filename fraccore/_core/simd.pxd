@@ -1,0 +1,40 @@
+ctypedef const double* Row
+
+cdef extern from "simd_types.h" nogil:
+    enum:
+        LANES "FC_LANES"
+        LAGS "FC_LAGS"
+
+    ctypedef struct Instruction "fc_instruction":
+        int op, out, a, b, c, d, e
+
+    ctypedef struct Kernels "fc_kernels":
+        # out[r, j] = sum_k left[r, k] table[k, j], for j < LANES
+        void (*product)(
+            double* out, Row left, Py_ssize_t stride, Row table, Py_ssize_t rows, Py_ssize_t inner
+        ) noexcept nogil
+        # modes[r, i] += modes[r, i] table[LANES, i] + weights[r][i] sum_m inputs[r, m] table[m, i]
+        # for i < count, which is a multiple of 4
+        void (*advance)(
+            double* modes, Py_ssize_t stride, Row* weights, Row inputs, Row table,
+            Py_ssize_t table_stride, Py_ssize_t rows, Py_ssize_t count
+        ) noexcept nogil
+        # For two sets s, `stride` apart: sums[s][r, k] += values[r, j] weights[r][s, shift + k - j]
+        # over first <= j < stop
+        void (*convolve)(
+            double* sums, Py_ssize_t stride, Row values, Row* weights, Py_ssize_t shift,
+            Py_ssize_t first, Py_ssize_t stop, Py_ssize_t rows
+        ) noexcept nogil
+        # values[r, j] = base[r, j] + factors[r] sum_k slopes[r, k] matrices[r][k, j]. Returns the
+        # largest |change| / (floors[r] + rtol[r] |value|), or NaN if a value is not finite.
+        double (*collocate)(
+            double* values, Row base, Row slopes, Row* matrices, Row factors, Row floors, Row rtol,
+            Py_ssize_t rows
+        ) noexcept nogil
+        # Runs a tape on LANES points up to its first function call, and returns that instruction.
+        const Instruction* (*arithmetic)(
+            const Instruction* first, const Instruction* end, double* registers
+        ) noexcept nogil
+
+
+cdef const Kernels* chosen_kernels() noexcept nogil

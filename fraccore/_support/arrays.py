@@ -1,0 +1,66 @@
+"""Users' numbers to float arrays, with errors that name the argument."""
+
+import reprlib
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from .names import listing, suggestion
+
+Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]  # of floats, unless it says otherwise
+
+
+def real_array(argument: str, value: Any) -> Array:
+    """A new C-ordered float array. Text, complex numbers, dates and None are refused."""
+    try:
+        array = np.asarray(value)
+        kind = array.dtype.kind
+        if kind in "fiub" or (
+            kind == "O" and not any(x is None or isinstance(x, str | bytes) for x in array.flat)
+        ):
+            return array.astype(float, order="C")
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise TypeError(f"{argument} must be made of real numbers, not {reprlib.repr(value)}")
+
+
+def real_number(argument: str, value: Any) -> float:
+    if type(value) is float:
+        return value
+    array = real_array(argument, value)
+    if array.ndim or isinstance(value, bool):
+        raise TypeError(f"{argument} must be one number, not {reprlib.repr(value)}")
+    return float(array)
+
+
+def whole_number(argument: str, value: Any, least: int, most: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, int | np.integer):
+        raise TypeError(f"{argument} must be a whole number, not {reprlib.repr(value)}")
+    if not least <= value <= most:
+        raise ValueError(f"{argument} must be from {least} to {most}, not {value}")
+    return int(value)
+
+
+def labels_of(value: Any) -> list[Any] | None:
+    """The keys of a mapping or of a pandas Series with named rows; None for anything else."""
+    if not hasattr(value, "keys"):
+        return None
+    keys = list(value.keys())
+    positional = hasattr(value, "iloc") and not any(isinstance(key, str) for key in keys)
+    return None if positional else keys
+
+
+def by_state(argument: str, value: Any, states: Sequence[str], default: Any = None) -> Any:
+    """A mapping's values in the order of `states`; any other value as it is."""
+    keys = labels_of(value)
+    if keys is None:
+        return value
+    named = {str(key): value[key] for key in keys}
+    for name in named.keys() - set(states):
+        hint = suggestion(name, states)
+        raise ValueError(f"{argument} names {name!r}, which is not a state. {hint}")
+    missing = [state for state in states if state not in named]
+    if missing and default is None:
+        raise ValueError(f"{argument} has no value for {listing(missing)}")
+    return [named.get(state, default) for state in states]

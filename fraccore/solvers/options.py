@@ -1,0 +1,51 @@
+"""The table of solver options. Scenarios, checkpoints and flags derive their lists from it."""
+
+from typing import Any, NamedTuple
+
+
+class Options(NamedTuple):
+    """The arguments of `solve` that only some methods use, with their defaults.
+
+    It is pickled by position: append new fields, with defaults.
+    """
+
+    rtol: Any = 1e-6
+    atol: Any = 1e-9
+    jac: Any = None
+    breakpoints: Any = ()
+    events: Any = None
+    vectorized: Any = False
+    h: Any = None
+    corrections: Any = 1
+    terms: Any = 10
+
+
+class Use(NamedTuple):
+    stored: bool = False  # in a scenario
+    # The method's attribute that holds the checked value, if a checkpoint depends on it
+    hashed_as: str = ""
+    flag: type | None = None  # the type of the command's flag
+    help: str = ""
+
+
+USES = {
+    "rtol": Use(True, "rtol", float, "relative tolerance of radau (1e-6)"),
+    "atol": Use(True, "atol", float, "absolute tolerance of radau (1e-9)"),
+    "jac": Use(),
+    "breakpoints": Use(True, "breakpoints"),
+    "events": Use(),
+    "vectorized": Use(),
+    "h": Use(True, "steps", float, "the step of pece, msgdtm and rk4"),
+    "corrections": Use(True, "corrections", int, "corrector passes of pece (1)"),
+    "terms": Use(True, "", int, "the highest power of msgdtm (10)"),
+}
+STORED = tuple(name for name, use in USES.items() if use.stored)
+HASHED = tuple(use.hashed_as for use in USES.values() if use.hashed_as)
+FLAGS = {name: use for name, use in USES.items() if use.flag}
+
+
+def is_default(name: str, value: Any) -> bool:
+    default = Options._field_defaults[name]
+    if isinstance(value, list | tuple | None):
+        return not value and not default
+    return isinstance(value, int | float) and value == default
