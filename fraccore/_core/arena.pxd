@@ -19,5 +19,11 @@ cdef class Log:
     cdef inline void clear(self) noexcept nogil:
         self.length = 0
 
+    cdef inline Py_ssize_t count(self) noexcept nogil:
+        return self.length
+
+    cdef inline double* row(self, Py_ssize_t index) noexcept nogil:
+        return self.rows + index * self.width
+
     cdef inline Py_ssize_t size(self) noexcept nogil:
         return self.length * self.width

@@ -74,9 +74,9 @@ cdef class Stepper:
         return FINISHED
 
     cdef void begin(self, const double* y0) noexcept nogil:
-        """Reset the counters and record the outputs at the start."""
+        """Record the outputs at the start."""
         cdef Py_ssize_t i
-        self.steps = self.rejected = self.recorded = 0
+        self.recorded = 0
         self.reached, self.unstable_at = self.t0, NAN
         while self.times != NULL and self.recorded < self.n_times:
             if self.times[self.recorded] > self.t0:

@@ -25,7 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--t-span", nargs=2, type=float, metavar=("START", "END"))
     parser.add_argument("--method", choices=METHODS, help="radau, unless the scenario has another")
     for name, use in FLAGS.items():
-        parser.add_argument(f"--{name}", type=use.flag or str, help=use.help)
+        parser.add_argument(f"--{name.replace('_', '-')}", type=use.flag or str, help=use.help)
     parser.add_argument("--points", type=int, metavar="N", help="keep only N evenly spaced times")
     parser.add_argument("--check", action="store_true", help="estimate each state's error")
     parser.add_argument(

@@ -13,7 +13,7 @@ from .._support.archive import Archive, write_archive
 from .._support.arrays import Array
 from .._support.files import PathLike
 from ..equations.model import Model, compiled
-from ..solvers.options import HASHED
+from ..solvers.options import HASHED, set_since_first_release
 from .job import Job
 from .members import Members
 
@@ -76,8 +76,9 @@ def _fingerprint(job: Job, members: Members) -> str:
         equations.params,
         [problem.t0, problem.t_end, np.asarray(problem.t_eval).tolist(), job.kept, method.name],
         [np.asarray(getattr(method, name, None)).tolist() for name in HASHED],
+        *set_since_first_release(method.options),
     ]
-    digest = hashlib.sha256(json.dumps(described).encode())
+    digest = hashlib.sha256(json.dumps(described, default=float).encode())
     for start in range(0, len(members.y0), _HASHED_AT_ONCE):
         for array in members.rows(slice(start, start + _HASHED_AT_ONCE)):
             digest.update(array.astype("<f8").tobytes())

@@ -8,6 +8,8 @@ import numpy as np
 from .._core.rhs.user import NativeFailure
 from .._core.stepper import Status, Stepper
 from .._support.arrays import Array
+from ..errors import warn_accuracy
+from ..solvers.failures import WROTE_TO_Y
 from ..solvers.method import Method
 
 
@@ -37,6 +39,8 @@ class Job(NamedTuple):
             stepper.solve_members(*rows, out, outcomes)  # type: ignore[call-arg]
         except NativeFailure:
             _solve_singly(stepper, (*rows, out, outcomes))
+        if stepper.rhs.wrote_to_y:
+            warn_accuracy(WROTE_TO_Y)
         return out if everything else out[:, self.kept], outcomes
 
 

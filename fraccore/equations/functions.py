@@ -12,20 +12,20 @@ class Function(NamedTuple):
     sympy: str
     # The derivative of a smooth function of one argument, in that argument x and the value w
     derivative: str = ""
-    # Zero where an adaptive step must stop, in the arguments x and y
+    # Zero at the jump or kink, in the arguments x and y
     switch: str = ""
     smooth: bool = True  # it has a power series, and neither a jump nor a kink
 
 
 FUNCTIONS = {
-    "exp": Function(1, "exp", "w", "x + 4"),  # the foot of a pulse: small, yet plain to see
+    "exp": Function(1, "exp", "w"),
     "log": Function(1, "log", "1/x"),
     "sqrt": Function(1, "sqrt", "0.5/w"),
     "sin": Function(1, "sin", "cos(x)"),
     "cos": Function(1, "cos", "-sin(x)"),
     "tan": Function(1, "tan", "1 + w*w"),
-    "tanh": Function(1, "tanh", "1 - w*w", "x"),
-    "erf": Function(1, "erf", "2/sqrt(pi)*exp(-(x*x))", "x"),
+    "tanh": Function(1, "tanh", "1 - w*w"),
+    "erf": Function(1, "erf", "2/sqrt(pi)*exp(-(x*x))"),
     "abs": Function(1, "Abs", switch="x", smooth=False),
     "min": Function(2, "Min", switch="x - y", smooth=False),
     "max": Function(2, "Max", switch="x - y", smooth=False),

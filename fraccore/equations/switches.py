@@ -8,7 +8,7 @@ from .parser import formula_at
 
 
 def switching_functions(graph: Graph, outputs: Sequence[int]) -> list[int]:
-    """Add them to `graph`: one per jump or kink, and one per smooth switch such as tanh."""
+    """Add them to `graph`: one per jump or kink."""
     found = []
     for index in graph.reachable(outputs):
         node = graph.nodes[index]

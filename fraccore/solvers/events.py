@@ -38,7 +38,7 @@ class Event(NamedTuple):
 
 
 class EventSet:
-    """The events of one problem. If all are expressions, they need no Python while it runs."""
+    """The events of one problem. Those that are expressions need no Python while it runs."""
 
     def __init__(self, events: Any, problem: Problem) -> None:
         several = isinstance(events, list | tuple) and not isinstance(events, Event)
@@ -47,19 +47,32 @@ class EventSet:
         self._directions = np.array([event.direction for event in self._events], float)
         self._limits = np.array([event.terminal for event in self._events], float)
         self._written = [i for i, event in enumerate(self._events) if not _is_function(event)]
+        self._functions = [i for i, event in enumerate(self._events) if _is_function(event)]
         if self._written:
             self._formulas = self._compile()
 
     def __len__(self) -> int:
         return len(self._events)
 
-    def locator(self) -> Events:
-        functions = (
-            self._formulas.native()
-            if len(self._written) == len(self)
-            else PythonRhs(self._evaluate, (), len(self._problem.names), len(self), label="events")
+    @property
+    def can_end_the_run(self) -> bool:
+        return bool(self._limits.any())
+
+    def ended(self, times: Any) -> bool:
+        """Whether these occurrences of each event include one that ends the run."""
+        return any(
+            0 < limit <= len(found) for limit, found in zip(self._limits, times, strict=True)
         )
-        return Events(functions, self._directions, self._limits)
+
+    def locator(self) -> Events:
+        n = len(self._problem.names)
+        written = sampled = None
+        if self._written:
+            written = self._formulas.native(), np.array(self._written, np.intp)
+        if self._functions:
+            functions = PythonRhs(self._evaluate, (), n, len(self._functions), label="events")
+            sampled = functions, np.array(self._functions, np.intp)
+        return Events(n, written, sampled, self._directions, self._limits)
 
     def occurrences(self, locator: Events | None) -> tuple[list[Array], list[Array]]:
         """For each event the times, and the states shaped (occurrences, states)."""
@@ -84,17 +97,12 @@ class EventSet:
                 self._directions[i] = self._directions[i] or 1
         return compiled(model).lower(graph, nodes)
 
-    def _evaluate(self, t: float, y: Array) -> Array:
-        values = np.empty(len(self))
-        if self._written:
-            written = self._formulas(t, y[:, None])
-            values[self._written] = written[:, 0]
-        for i, event in enumerate(self._events):
-            if _is_function(event):
-                values[i] = _one_value(
-                    cast(Any, event.condition)(t, y.copy(), *self._problem.args), i, t
-                )
-        return values
+    def _evaluate(self, t: float, y: Array) -> list[float]:
+        args = self._problem.args
+        return [
+            _one_value(cast(Any, self._events[i].condition)(t, y.copy(), *args), i, t)
+            for i in self._functions
+        ]
 
 
 def _is_function(event: Event) -> bool:
@@ -130,7 +138,8 @@ def _as_event(source: Any) -> Event:
             f"events must hold expressions, functions or fraccore.Event, not {reprlib.repr(source)}"
         )
     if not isinstance(terminal, bool | np.bool_ | None):
-        whole_number("an event's terminal", terminal, 0, 10**9)
+        whole = isinstance(terminal, float) and terminal.is_integer()
+        whole_number("an event's terminal", int(terminal or 0) if whole else terminal, 0, 10**9)
     if np.isnan(sign := np.sign(real_number("an event's direction", direction))):
         raise ValueError("an event's direction must be -1, 0 or 1, not NaN")
     return Event(condition, int(terminal or 0), sign)

@@ -20,7 +20,7 @@ _CAUSES = {
         "noisy, or jump back and forth there: smooth a switch on the state with tanh, declare "
         "jumps in time as breakpoints, check jac, or loosen rtol and atol."
     ),
-    Status.ERROR_CODE: "rhs returned an error code after t = {t}.",
+    Status.ERROR_CODE: "rhs returned an error code, or raised, after t = {t}.",
     Status.TOO_STIFF: (
         "the system is stiff from t = {t} on, and too large for the stiff path, which takes "
         f"{MAX_STIFF_STATES} states of one order or {MAX_STIFF_STATES_MIXED} of several. Use "
@@ -31,6 +31,12 @@ _CAUSES = {
         "t_span, loosen rtol, or give t_eval to keep fewer times."
     ),
 }
+
+
+WROTE_TO_Y = (
+    "rhs changes its argument y, which has no effect on the solution: it gets a copy. To make a "
+    "state jump, use a reset: events=fraccore.Event(condition, reset={...})."
+)
 
 
 def explanation(method: str, status: int, t: float, unstable_at: float) -> str | None:

@@ -12,7 +12,7 @@ from .._support.progress import Progress
 from .._support.resources import check_memory
 from ..equations.model import Model
 from ..errors import SolverError, warn_accuracy
-from .failures import explanation
+from .failures import WROTE_TO_Y, explanation
 from .options import Options
 from .problem import Problem
 from .solution import Solution
@@ -63,6 +63,7 @@ class Method(ABC):
         return np.empty((n, len(times)))
 
     def run(self, progress: bool | float = False) -> Solution:
+        cause = None
         problem, out, stepper = self.problem, self.output(), self.stepper()
         start = (problem.y0, problem.dy0, problem.alpha, out)
         try:
@@ -75,12 +76,14 @@ class Method(ABC):
                     bar(stepper.reached)
             trouble = explanation(self.name, status, stepper.reached, stepper.unstable_at)
         except NativeFailure as failure:
-            status, trouble = Status.ERROR_CODE, str(failure)
+            status, trouble, cause = Status.ERROR_CODE, str(failure), failure.__cause__
         solution = self.solution(stepper, out)
         solution._method = self
+        if stepper.rhs.wrote_to_y:
+            warn_accuracy(WROTE_TO_Y)
         if trouble is not None:
             if status != Status.FINISHED:
-                raise SolverError(trouble, stepper.reached, solution)
+                raise SolverError(trouble, stepper.reached, solution) from cause
             warn_accuracy(trouble)
         return solution
 

@@ -1,5 +1,6 @@
 """The table of solver options. Scenarios, checkpoints and flags derive their lists from it."""
 
+import math
 from typing import Any, NamedTuple
 
 
@@ -18,11 +19,14 @@ class Options(NamedTuple):
     h: Any = None
     corrections: Any = 1
     terms: Any = 10
+    max_step: Any = math.inf
+    first_step: Any = None
 
 
 class Use(NamedTuple):
     stored: bool = False  # in a scenario
-    # The method's attribute that holds the checked value, if a checkpoint depends on it
+    # The method's attribute that holds the checked value, in checkpoints of every release. Options
+    # without one are hashed only when they are set, so that older checkpoints still resume.
     hashed_as: str = ""
     flag: type | None = None  # the type of the command's flag
     help: str = ""
@@ -38,6 +42,8 @@ USES = {
     "h": Use(True, "steps", float, "the step of pece, msgdtm and rk4"),
     "corrections": Use(True, "corrections", int, "corrector passes of pece (1)"),
     "terms": Use(True, "", int, "the highest power of msgdtm (10)"),
+    "max_step": Use(True, "", float, "the longest step of radau"),
+    "first_step": Use(True),
 }
 STORED = tuple(name for name, use in USES.items() if use.stored)
 HASHED = tuple(use.hashed_as for use in USES.values() if use.hashed_as)
@@ -49,3 +55,12 @@ def is_default(name: str, value: Any) -> bool:
     if isinstance(value, list | tuple | None):
         return not value and not default
     return isinstance(value, int | float) and value == default
+
+
+def set_since_first_release(options: Options) -> list[tuple[str, Any]]:
+    """The options that are set, and that a checkpoint of release 0.1 knows nothing of."""
+    return [
+        (name, value)
+        for name, value in zip(options._fields, options, strict=True)
+        if not USES[name].hashed_as and not is_default(name, value) and name != "vectorized"
+    ]

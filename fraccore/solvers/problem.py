@@ -1,5 +1,6 @@
 """A checked initial-value problem, and its right-hand side in the form that the kernels take."""
 
+import inspect
 import re
 import reprlib
 import sys
@@ -9,9 +10,11 @@ from .._core.rhs.base import Rhs
 from .._core.rhs.user import NativeRhs, PythonRhs
 from .._support.arrays import Array
 from ..equations.model import Model, compiled
+from ..errors import warn_accuracy
 from . import arguments
 
 _NATIVE_SIGNATURE = "int (double, double *, double *, void *)"
+_TIMES, _STATES = ("t", "time"), ("y", "state", "states")
 
 
 class Problem(NamedTuple):
@@ -36,10 +39,17 @@ class Problem(NamedTuple):
 
 
 def pose(
-    rhs: Any, t_span: Any, y0: Any, alpha: Any, t_eval: Any = None, dy0: Any = None, args: Any = ()
+    rhs: Any,
+    t_span: Any,
+    y0: Any,
+    alpha: Any,
+    t_eval: Any = None,
+    dy0: Any = None,
+    args: Any = (),
+    open_ended: bool = False,
 ) -> Problem:
     extra = _extra_arguments(rhs, args)
-    t0, t_end = arguments.time_span(t_span)
+    t0, t_end = arguments.time_span(t_span, open_ended)
     names = rhs.states if isinstance(rhs, Model) else arguments.state_names(y0)
     start = arguments.per_state("y0", y0, names)
     orders = arguments.orders(alpha, names)
@@ -53,8 +63,12 @@ def is_low_level(rhs: Any) -> bool:
 
 
 def _extra_arguments(rhs: Any, args: Any) -> tuple[Any, ...]:
-    if not isinstance(args, tuple | list | None):
-        raise TypeError(f"args must be a tuple, such as args=({reprlib.repr(args)},)")
+    try:
+        if isinstance(args, str | dict):
+            raise TypeError
+        args = () if args is None else tuple(args)
+    except TypeError:
+        raise TypeError(f"args must be a tuple, such as args=({reprlib.repr(args)},)") from None
     if isinstance(rhs, Model):
         if args:
             raise ValueError("a Model takes no args; set its parameters with model.with_params()")
@@ -75,4 +89,24 @@ def _extra_arguments(rhs: Any, args: Any) -> tuple[Any, ...]:
         )
     elif hasattr(rhs, "ctypes") or hasattr(rhs, "argtypes"):
         raise TypeError("rhs is a C function; wrap it as scipy.LowLevelCallable(function.ctypes)")
-    return tuple(args or ())
+    else:
+        _check_argument_order(rhs)
+    return args
+
+
+def _check_argument_order(function: Any) -> None:
+    """SciPy's odeint takes f(y, t), and with one state the mix-up raises no error."""
+    code = getattr(getattr(function, "py_func", function), "__code__", None)
+    if code is not None and not inspect.ismethod(function):
+        names = code.co_varnames[: code.co_argcount]  # far quicker than a signature
+    else:
+        try:
+            names = tuple(inspect.signature(function).parameters)
+        except (TypeError, ValueError):
+            return
+    first, second, *_ = (*(name.strip("_").lower() for name in names), "", "")
+    if first not in _TIMES and (second in _TIMES or (first in _STATES and second not in _STATES)):
+        warn_accuracy(
+            f"rhs is called as f(t, y), with the time first, but its arguments are "
+            f"({', '.join(names[:2])}). If it was written for odeint, swap their order."
+        )

@@ -1,16 +1,19 @@
 """Adaptive collocation on 8 Radau nodes: the default method."""
 
+import copy
+import math
 import reprlib
 from typing import Any
 
 import numpy as np
 
+from .._core.adaptive.controller import Controller
 from .._core.adaptive.integrator import Integrator
 from .._core.adaptive.schedule import Schedule
-from .._support.arrays import Array, real_array
+from .._support.arrays import Array, real_array, real_number
 from ..equations.model import Model, compiled
-from ..errors import SolverError
-from .arguments import per_state
+from ..errors import SolverError, warn_accuracy
+from .arguments import LONGEST_SPAN, per_state
 from .dense import subdivide
 from .events import EventSet
 from .method import Method, largest_error
@@ -24,25 +27,40 @@ SMALLEST_RTOL = 1e-13  # below, rounding errors decide the steps
 # Of the tolerances, for a reference run. The second serves where rounding stops the first.
 _TIGHTENING, _LEAST_TIGHTENING = 1e-3, 0.05
 _FINEST_RTOL = 2e-14  # below what users may ask for, so that a reference is never the same run
+# The fewest steps of a reference run. They are unrelated to the first run's, and for a function,
+# whose pulses cannot be read, they are close.
+_REFERENCE_STEPS, _REFERENCE_STEPS_OF_FUNCTION = 7.3, 257.3
+_GOLDEN = 0.618  # of the user's max_step
+_SHORTEST_TRIED, _SPAN_GROWTH = 1e-6, 10  # of |t0|; from one try at an open end to the next
 _NO_BREAKPOINTS = np.empty(0)
 
 
 class Radau(Method):
     name = "radau"
-    uses = ("rtol", "atol", "jac", "breakpoints", "events", "vectorized")
+    uses = ("rtol", "atol", "jac", "breakpoints", "events", "vectorized", "max_step", "first_step")
+    max_step, first_step = math.inf, 0.0
 
     def __init__(self, problem: Problem, options: Options) -> None:
         super().__init__(problem, options)
         self.rtol = per_state("rtol", options.rtol, problem.names, spread=True)
         self.atol = per_state("atol", options.atol, problem.names, spread=True)
         rtol, least_atol = self.rtol.tolist(), min(self.atol.tolist())
-        if min(rtol) < SMALLEST_RTOL or max(rtol) >= 1:
+        if min(rtol) < 0 or max(rtol) >= 1:
             shown = reprlib.repr(options.rtol)
-            raise ValueError(f"rtol must be at least {SMALLEST_RTOL:g} and below 1, not {shown}")
+            raise ValueError(f"rtol must be at least 0 and below 1, not {shown}")
+        if min(rtol) < SMALLEST_RTOL:
+            warn_accuracy(f"rtol is raised to {SMALLEST_RTOL:g}, the least that rounding allows")
+            self.rtol = np.maximum(self.rtol, SMALLEST_RTOL)
         if least_atol < 0:
             raise ValueError(f"atol must not be negative, but it is {least_atol:g}")
         self.breakpoints = _breakpoints(options.breakpoints)
         self.events = None if options.events is None else EventSet(options.events, problem)
+        if problem.t_end == math.inf and not (self.events and self.events.can_end_the_run):
+            raise ValueError("t_span can have an infinite end only with a terminal event")
+        if options.max_step != math.inf:
+            self.max_step = _step_bound("max_step", options.max_step)
+        if options.first_step is not None:
+            self.first_step = _step_bound("first_step", options.first_step)
         if options.vectorized not in (True, False):
             raise TypeError(f"vectorized must be True or False, not {options.vectorized!r}")
         if options.jac is not None:
@@ -65,8 +83,26 @@ class Radau(Method):
             problem.t_eval,
             self.rtol,
             self.atol,
+            Controller(problem.t_end - problem.t0, self.first_step, self.max_step),
             Schedule(problem.t0, problem.t_end, self.breakpoints, switches),
             self.events.locator() if self.events else None,
+        )
+
+    def run(self, progress: bool | float = False) -> Solution:
+        """The modes need a finite span, so an open end is tried at ever later times."""
+        t0 = self.problem.t0
+        if self.problem.t_end < math.inf:
+            return super().run(progress)
+        span = max(1, _SHORTEST_TRIED * abs(t0))
+        while span <= LONGEST_SPAN:
+            finite = copy.copy(self)
+            finite.problem = self.problem._replace(t_end=t0 + span)
+            solution = finite.run(progress)
+            if self.events and self.events.ended(solution.t_events):
+                return solution
+            span *= _SPAN_GROWTH
+        raise SolverError(
+            f"no terminal event occurs by t = {LONGEST_SPAN:g}", LONGEST_SPAN, solution
         )
 
     def solution(self, stepper: Any, out: Any) -> Solution:
@@ -103,12 +139,21 @@ class Radau(Method):
     def reference(self, times: Array, sizes: Array, tightening: float) -> Array:
         """The states at `times`, from a run with the tolerances multiplied by `tightening`."""
         problem = self.problem._replace(t_end=float(times[-1]), t_eval=times)
-        tighter = Radau(problem, self.options._replace(events=None))
+        tighter = copy.copy(self)
+        tighter.problem, tighter.events = problem, None
+        count = _REFERENCE_STEPS if isinstance(problem.rhs, Model) else _REFERENCE_STEPS_OF_FUNCTION
+        tighter.max_step = min(_GOLDEN * self.max_step, (problem.t_end - problem.t0) / count)
         tighter.rtol = np.maximum(tightening * self.rtol, _FINEST_RTOL)
         # An atol far above a small state's size would hide that state's error from both runs.
         relative = np.where(sizes > 0, tighter.rtol * sizes, np.inf)
         tighter.atol = np.minimum(tightening * self.atol, relative)
         return tighter.run().y
+
+
+def _step_bound(argument: str, value: Any) -> float:
+    if not (step := real_number(argument, value)) > 0:
+        raise ValueError(f"{argument} must be positive, not {step:g}")
+    return step
 
 
 def _breakpoints(breakpoints: Any) -> Array:

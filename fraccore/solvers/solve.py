@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import reprlib
 from typing import TYPE_CHECKING
 
@@ -56,6 +57,8 @@ def solve(
     corrections: int = 1,
     terms: int = 10,
     progress: bool | float = False,
+    max_step: float = math.inf,
+    first_step: float | None = None,
 ) -> Solution:
     """Solve the Caputo equation D^alpha y = f(t, y) with y(t0) = y0.
 
@@ -64,7 +67,7 @@ def solve(
     rhs : Model, callable ``f(t, y, *args)``, or ``scipy.LowLevelCallable``
         The last is ``int (double t, const double *y, double *out, void *data)`` and returns 0.
     t_span : (t0, t_end)
-        The memory starts at t0.
+        The memory starts at t0. With a terminal event, t_end may be infinite.
     y0 : number, sequence, or mapping by state name
     alpha : one order or one per state, each in (0, 2]
     method : "radau", "pece", "msgdtm" or "rk4"
@@ -78,6 +81,8 @@ def solve(
         For "radau", as in SciPy's ``solve_ivp``. An event may also be a string or an `Event`.
     breakpoints : times
         For "radau": where a callable jumps. Those of a `Model` are read off its equations.
+    max_step, first_step : float
+        For "radau": upper bounds. A function's pulse is seen if it lasts a fifth of `max_step`.
     h : the step
         It shrinks until it divides the span.
     corrections : int
@@ -98,8 +103,20 @@ def solve(
     >>> print(sol(1).round(6))
     [0.427584]
     """
-    problem = pose(rhs, t_span, y0, alpha, t_eval, dy0, args)
-    options = Options(rtol, atol, jac, breakpoints, events, vectorized, h, corrections, terms)
+    options = Options(
+        rtol,
+        atol,
+        jac,
+        breakpoints,
+        events,
+        vectorized,
+        h,
+        corrections,
+        terms,
+        max_step,
+        first_step,
+    )
+    problem = pose(rhs, t_span, y0, alpha, t_eval, dy0, args, open_ended=events is not None)
     return set_up(method, problem, options).run(progress)
 
 

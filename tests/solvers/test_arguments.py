@@ -62,7 +62,7 @@ def test_other_spellings_give_the_same_result(change, options):
         ({"method": "pece", "h": 0}, "h must be positive"),
         ({"method": "pece", "h": 1e-300}, "too small"),
         ({"method": "rk4", "h": 0.1}, "order 1 only"),
-        ({"rtol": 1e-16}, "rtol must be at least"),
+        ({"rtol": -1e-6}, "rtol must be at least"),
         ({"atol": -1}, "atol must not be negative"),
         ({"args": (1,)}, "with_params"),
         ({"jac": np.eye(2)}, "exact Jacobian"),

@@ -110,3 +110,26 @@ def test_pece_does_not_call_stiffness_a_blow_up():
 def test_too_many_kept_steps_are_refused():
     with pytest.raises(ValueError, match="t_eval"):
         fc.solve(DECAY, (0, 1), 1, 0.5, method="pece", h=2e-12)
+
+
+def test_pece_does_not_take_a_singular_start_for_instability():
+    def f(t, u):
+        product = max((u[1] - 0.5) * (u[2] - 0.3), 0)
+        return [
+            (product ** (1 / 6) + np.sqrt(t)) / np.sqrt(np.pi),
+            gamma(2.2) * (u[0] - 1),
+            gamma(2.8) / gamma(2.2) * (u[1] - 0.5),
+        ]
+
+    sol = fc.solve(f, (0, 5), [1, 0.5, 0.3], [0.5, 0.2, 0.6], method="pece", h=2**-13)
+    assert sol.y[:, -1] == pytest.approx([6, 5**1.2 + 0.5, 5**1.8 + 0.3], rel=1e-3)
+
+
+def test_pece_does_not_take_noise_for_instability():
+    random = np.random.default_rng(0)
+
+    def noisy(t, y):
+        return random.normal(0, 0.01) - y
+
+    runs = fc.solve_many(noisy, (0, 10), np.ones((8, 1)), 0.9, method="pece", h=0.01)
+    assert runs.y[:, 0, -1] == pytest.approx(fc.mittag_leffler(-(10**0.9), 0.9), abs=0.01)

@@ -5,7 +5,7 @@ from .step cimport Segment, Step
 
 @cython.final
 cdef class Controller:
-    cdef double span, min_step
+    cdef double span, min_step, max_step, first_step
     cdef double wanted  # the length of the next step
     cdef bint at_minimum  # the step being tried cannot be shortened
     cdef double last_h, last_error  # of the last accepted step; last_h is 0 on a new segment
@@ -17,10 +17,14 @@ cdef class Controller:
     cdef void place(self, Step step, const Segment* segment) noexcept nogil
     cdef int count_forced(self, double error_norm) noexcept nogil
     cdef int reject(self, Step step, double error_norm, double order, bint retry) noexcept nogil
+    cdef void cut(self, Step step, double position) noexcept nogil
     cdef double accept(self, Step step, double error_norm) noexcept nogil
 
     cdef inline void grow(self, Step step, double factor) noexcept nogil:
         self.wanted = step.h * factor
+
+    cdef inline bint can_shorten(self) noexcept nogil:
+        return not self.at_minimum
 
     cdef inline double shortest(self) noexcept nogil:
         return self.min_step

@@ -27,6 +27,8 @@ cdef double MAX_FACTOR = 10
 cdef double MAX_FACTOR_REPEATED = 0.4  # from the second rejection in a row on
 cdef double MIN_FACTOR_IN_LAYER = 1e-20
 cdef double MAX_FACTOR_IN_LAYER = 0.5
+cdef double MIN_CUT = 0.05  # of a step that has missed a feature
+cdef double MAX_CUT = 0.7
 cdef double FORCED_FACTOR = 2
 cdef double MIN_TREND = 0.3
 cdef double MAX_TREND = 2
@@ -40,11 +42,13 @@ cdef inline double factor_after_failure(int rejections) noexcept nogil:
 
 @cython.final
 cdef class Controller:
-    def __init__(self, double span):
+    def __init__(self, double span, double first_step, double max_step):
+        """`first_step` is 0 if the user gives none."""
+        self.first_step, self.max_step = first_step or span / FIRST_STEP, max_step
         self.span, self.min_step = span, max(shortest_step() * span, SHORTEST_NORMAL)
 
     cdef void start(self) noexcept nogil:
-        self.wanted, self.rejections, self.forced = self.span / FIRST_STEP, 0, 0
+        self.wanted, self.rejections, self.forced = self.first_step, 0, 0
 
     cdef void begin_segment(self, double longest) noexcept nogil:
         self.wanted, self.last_h = min(self.wanted, longest), 0
@@ -54,9 +58,9 @@ cdef class Controller:
         cdef double remaining = step.since_start(segment.stop)
         cdef double shortest = max(self.min_step, TIME_RESOLUTION * fabs(step.t))
         cdef int level
-        self.wanted = max(self.wanted, shortest)
+        self.wanted = max(min(self.wanted, self.max_step), shortest)
         self.at_minimum = self.wanted == shortest
-        if remaining < STRETCH * self.wanted or remaining < 3 * shortest:
+        if remaining < min(STRETCH * self.wanted, self.max_step) or remaining < 3 * shortest:
             step.place(remaining, -1, segment)
         else:
             level = level_of(min(self.wanted, MAX_SHARE * remaining) / self.span)
@@ -84,6 +88,11 @@ cdef class Controller:
             factor = max(MIN_FACTOR, factor)
         self.grow(step, factor)
         return self.rejections
+
+    cdef void cut(self, Step step, double position) noexcept nogil:
+        """Reject a step that has missed a feature, and end the next near that."""
+        self.rejections += 1
+        self.grow(step, min(max(position, MIN_CUT), MAX_CUT))
 
     cdef double accept(self, Step step, double error_norm) noexcept nogil:
         """The factor by which accuracy lets the next step grow."""

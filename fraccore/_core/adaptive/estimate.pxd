@@ -22,8 +22,12 @@ cdef class ErrorEstimate:
     cdef Py_ssize_t n
     cdef double* rises  # (states, LANES): Y - y
     cdef double* scales  # (states,): the allowed error
+    cdef double* gains  # (states,): how far an error in f on the whole step moves y
     cdef double* defects  # (states,): the error in y from the defect of f at the start
     cdef double* damped  # (states, LANES): what a stiff system leaves of those
 
     cdef Error of(self, Step step) noexcept nogil
+    cdef double norm_of_defect(
+        self, Step step, Py_ssize_t state, double defect, double share
+    ) noexcept nogil
     cdef double damped_defect_norm(self) noexcept nogil

@@ -1,7 +1,7 @@
 """The dense output of a step, and the local error that it shows."""
 
 cimport cython
-from libc.math cimport INFINITY, fabs, isfinite
+from libc.math cimport INFINITY, fabs, isfinite, pow
 
 from ..simd cimport LANES, chosen_kernels
 from .radau cimport AT_START, TO_PIECE
@@ -19,7 +19,7 @@ cdef class ErrorEstimate:
         self.formulation, self.tolerance, self.solver = formulation, tolerance, solver
         self.n, self.arena, self.simd = n, arena, chosen_kernels()
         self.rises, self.damped = arena.doubles(n * LANES), arena.doubles(n * LANES)
-        self.scales, self.defects = arena.doubles(n), arena.doubles(n)
+        self.scales, self.defects, self.gains = arena.doubles(n), arena.doubles(n), arena.doubles(n)
 
     cdef Error of(self, Step step) noexcept nogil:
         """The larger of two estimates: the top Legendre coefficient of the dense output, and how
@@ -43,7 +43,7 @@ cdef class ErrorEstimate:
             if self.formulation.has_velocity(i):
                 ratio = self.scales[i] / (self.tolerance.rtol(i) * fabs(rises[(i + 1) * LANES - 1]))
                 gain *= self.formulation.error_growth(i, step.h, ratio, stiffness)
-            self.defects[i] = JUMP_SHARE * gain * defect
+            self.gains[i], self.defects[i] = gain, JUMP_SHARE * gain * defect
             defect_norm = max(defect_norm, fabs(self.defects[i]) / self.scales[i])
         self.simd.product(step.piece, rises, LANES, TO_PIECE, n, LANES)
         for i in range(n):
@@ -55,6 +55,17 @@ cdef class ErrorEstimate:
             defect_norm = self.damped_defect_norm()
         error.norm = max(error.norm, defect_norm)
         return error
+
+    cdef double norm_of_defect(
+        self, Step step, Py_ssize_t state, double defect, double share
+    ) noexcept nogil:
+        """In tolerances, the error from a defect in f on a share of the step just estimated."""
+        if not defect > 0:
+            return 0
+        if self.formulation.order(state) < 1:
+            share = pow(share, self.formulation.order(state))
+        cdef double stiffness = share * step.factors[state] * self.solver.rate(state)
+        return defect * share * self.gains[state] / ((1 + stiffness) * self.scales[state])
 
     cdef double damped_defect_norm(self) noexcept nogil:
         """A stiff state damps an error in f: Hairer and Wanner (1996), section IV.8."""

@@ -4,4 +4,11 @@ from ..rhs.base import Rhs
 
 class Events:
     found: Log
-    def __init__(self, functions: Rhs, directions: Array, limits: Array) -> None: ...
+    def __init__(
+        self,
+        n_states: int,
+        written: tuple[Rhs, Array] | None,
+        sampled: tuple[Rhs, Array] | None,
+        directions: Array,
+        limits: Array,
+    ) -> None: ...

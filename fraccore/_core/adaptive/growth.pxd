@@ -19,9 +19,16 @@ cdef class HiddenGrowth:
     cdef double* scales  # (states,): the sizes for a difference quotient
     cdef double* jacobian  # (states, states)
     cdef double* factors  # (hidden, hidden): I - G, and then its LU factors
+    cdef double* direction  # (states,): in a large system, the guess at the fastest growing mode
+    cdef double* response  # (states,): J times that
+    cdef double* centre  # (states,): f at the step's end
+    cdef char* members  # (states,): those that may still be growing together
     cdef double unchecked  # the time since the last look
 
     cdef void start(self) noexcept nogil
     cdef bint found(self, Step step, double t) except -1 nogil
     cdef bint grows(self) noexcept nogil
+    cdef bint grows_unresolved(self, Step step, double t) except -1 nogil
+    cdef int respond(self, Step step, double t) except -1 nogil
+    cdef bint sustains(self, Step step, double t, bint within_step) except -1 nogil
     cdef bint tighten(self, Step step) noexcept nogil

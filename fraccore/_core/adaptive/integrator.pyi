@@ -2,6 +2,7 @@ from ..._support.arrays import Array
 from ..nonlinear.choice import StageSolver
 from ..rhs.base import Rhs
 from ..stepper import Stepper
+from .controller import Controller
 from .events import Events
 from .schedule import Schedule
 from .trajectory import Trajectory
@@ -18,6 +19,7 @@ class Integrator(Stepper):
         t_eval: Array | None,
         rtol: Array,
         atol: Array,
+        controller: Controller,
         schedule: Schedule,
         events: Events | None,
     ) -> None: ...

@@ -12,11 +12,13 @@ from libc.string cimport memcpy
 from ..nonlinear.choice cimport StageSolver
 from ..nonlinear.report cimport CONVERGED
 from ..rhs.base cimport Rhs
+from ..rhs.tape cimport TapeRhs
 from ..simd cimport Row
 from ..stepper cimport FINISHED, TOO_MANY_STEPS, Stepper
 from .controller cimport Controller
 from .estimate cimport Error, ErrorEstimate
 from .events cimport Events
+from .features cimport FeatureSearch
 from .formulation cimport Formulation
 from .growth cimport HiddenGrowth
 from .schedule cimport Schedule, margin
@@ -45,6 +47,7 @@ cdef class Integrator(Stepper):
     cdef readonly StageSolver solver
     cdef Tolerance tolerance
     cdef ErrorEstimate estimate
+    cdef FeatureSearch features
     cdef HiddenGrowth growth
     cdef Watchdog watchdog
     cdef readonly Events events
@@ -52,16 +55,19 @@ cdef class Integrator(Stepper):
     cdef int runs
 
     def __init__(
-        self, Rhs rhs, t0, t_end, t_eval, rtol, atol, Schedule schedule not None, Events events
+        self, Rhs rhs, t0, t_end, t_eval, rtol, atol, Controller controller not None,
+        Schedule schedule not None, Events events,
     ):
         Stepper.__init__(self, rhs, t0, t_end, t_eval)
         arena, span = self.arena, self.t_end - self.t0
         self.schedule, self.events = schedule, events
-        self.step, self.controller = Step(rhs, arena), Controller(span)
+        self.step, self.controller = Step(rhs, arena), controller
         self.formulation = Formulation(self.n, span, arena)
         self.tolerance = Tolerance(rhs, self.formulation, rtol, atol, arena)
         self.solver = StageSolver(rhs, self.tolerance, arena)
         self.estimate = ErrorEstimate(self.n, self.formulation, self.tolerance, self.solver, arena)
+        if isinstance(rhs, TapeRhs) and (<TapeRhs>rhs).tape.n_nonlinear:
+            self.features = FeatureSearch(rhs, self.estimate)
         self.growth = HiddenGrowth(rhs, self.formulation, self.tolerance, arena)
         self.watchdog = Watchdog(self.solver, t_end)
         self.trajectory = Trajectory(self.n) if t_eval is None else None
@@ -69,13 +75,15 @@ cdef class Integrator(Stepper):
     cdef int run(self, const double* y0, const double* dy0, const double* alpha) except -1 nogil:
         cdef int status = HIDDEN_GROWTH
         self.tolerance.reset()
-        self.runs = 0
+        self.runs = self.steps = self.rejected = 0
         while status == HIDDEN_GROWTH:
             self.runs += 1
             self.start(y0, dy0, alpha)
             status = RUNNING
             while status == RUNNING:
                 status = self.attempt()
+        if status != FINISHED:
+            self.rhs.raise_held_error()
         return status
 
     cdef int start(self, Row y0, Row dy0, Row alpha) except -1 nogil:
@@ -88,6 +96,8 @@ cdef class Integrator(Stepper):
         self.controller.start()
         self.watchdog.start(self.t0)
         self.schedule.start(self.rhs.params)
+        if self.features is not None:
+            self.features.start()
         if self.trajectory is not None:
             self.trajectory.start()
         if self.events is not None:
@@ -101,7 +111,9 @@ cdef class Integrator(Stepper):
         self.segment = self.schedule.segment_from(t)
         self.watchdog.begin_segment(t)
         memcpy(self.rhs.y, self.step.y, self.n * sizeof(double))
+        self.rhs.hold_errors(False)  # this is no trial point
         self.rhs.evaluate(t if t == self.t0 else self.segment.earliest)
+        self.rhs.hold_errors(True)
         for i in range(self.n):
             jump, self.step.slope[i] = fabs(self.rhs.f[i] - self.step.slope[i]), self.rhs.f[i]
             allowed = LAYER_ERROR * self.tolerance.allowed(i, fabs(self.step.y[i]), 0)
@@ -112,6 +124,7 @@ cdef class Integrator(Stepper):
     cdef int attempt(self) except -1 nogil:
         """Try one step. Return RUNNING, or why the run ends."""
         cdef Error error = Error(INFINITY, 1)
+        cdef double missed
         self.poll()
         cdef int status = self.watchdog.before_attempt(self.step)
         if status != RUNNING:
@@ -130,8 +143,14 @@ cdef class Integrator(Stepper):
             return self.watchdog.diagnosis()
         if error.norm > 1 and not forced:
             return self.reject(error)
+        if self.features is not None and self.controller.can_shorten():
+            missed = self.features.first_missed(self.step)
+            if missed <= 1:
+                self.rejected += 1
+                self.controller.cut(self.step, missed)
+                return RUNNING
         cdef double factor = self.controller.accept(self.step, error.norm)
-        self.controller.grow(self.step, self.solver.limit_growth(factor))
+        self.controller.grow(self.step, self.solver.limit_growth(factor, self.steps_ahead()))
         return self.accept()
 
     cdef int reject(self, Error error) except -1 nogil:
@@ -139,7 +158,7 @@ cdef class Integrator(Stepper):
         self.rejected += 1
         if not failed:
             self.measure_noise()
-        cdef bint retry = self.solver.note_rejection(failed)
+        cdef bint retry = self.solver.note_rejection(failed, self.steps_ahead())
         cdef int in_a_row = self.controller.reject(self.step, error.norm, error.order, retry)
         self.watchdog.note_rejection(in_a_row, error.norm)
         return RUNNING
@@ -149,8 +168,8 @@ cdef class Integrator(Stepper):
         cdef double end = self.step.end, end_low = self.step.end_low, position
         cdef bint on_stop = self.step.level < 0
         self.steps += 1
+        self.tolerance.accept(self.step)
         if isnan(self.unstable_at):
-            self.tolerance.accept(self.step)
             if self.growth.found(self.step, min(end, self.segment.latest)):
                 if self.runs < MAX_RUNS and self.growth.tighten(self.step):
                     return HIDDEN_GROWTH
@@ -191,6 +210,9 @@ cdef class Integrator(Stepper):
             self.recorded += 1
         self.reached = end
         return 0
+
+    cdef double steps_ahead(self) noexcept nogil:
+        return self.step.since_start(self.t_end) / self.step.h
 
     cdef int measure_noise(self) except -1 nogil:
         cdef double t = max(self.step.t, self.segment.earliest)

@@ -62,4 +62,16 @@ cdef void local_matrix(double alpha, double* out) noexcept nogil:
             out[k * LANES + j] = total
 
 
+cdef void lagrange_at(double x, double* out) noexcept nogil:
+    """The weights of the values at the nodes in their polynomial at x."""
+    cdef double u = 2 * x - 1, lower = 0, upper = 1
+    cdef int k, m
+    for k in range(LANES):
+        out[k] = 0
+    for m in range(LANES):
+        for k in range(LANES):
+            out[k] += TO_LEGENDRE[k * LANES + m] * upper
+        lower, upper = upper, ((2 * m + 1) * u * upper - m * lower) / (m + 1)
+
+
 fill_tables()

@@ -3,11 +3,13 @@ from libc.float cimport DBL_EPSILON
 from libc.math cimport fabs
 
 from ..rhs.enclosure cimport Enclosure
+from ..rhs.tape cimport TapeRhs
 from .step cimport Segment
 
 
 @cython.final
 cdef class Switches:
+    cdef TapeRhs rhs
     cdef Enclosure functions
     cdef int[::1] signs
     cdef double span, fruitless

@@ -1,16 +1,11 @@
 """The times on which a step must end: the user's break points, and the equations' own switches."""
 
 cimport cython
-from libc.math cimport isnan, nextafter
+from libc.math cimport nextafter
 
 import numpy as np
 
-from ..rhs.intervals cimport Range
-from ..rhs.tape cimport TapeRhs
-
-cdef enum:  # beside the signs -1, 0 and 1
-    UNDEFINED = 2
-    UNCERTAIN = 3
+from ..rhs.intervals cimport UNCERTAIN, Range, sign_of
 
 cdef double RESOLUTION = 1e-15  # relative; a few floats
 
@@ -40,12 +35,6 @@ cdef class Schedule:
         return Segment(stop, earliest, max(stop - margin(stop), earliest))
 
 
-cdef inline int sign_of(Range a) noexcept nogil:
-    if isnan(a.low):
-        return UNDEFINED
-    return 1 if a.low > 0 else -1 if a.high < 0 else 0 if a.low == a.high else UNCERTAIN
-
-
 @cython.final
 cdef class Switches:
     """Finds every sign change by interval arithmetic, where sampling could miss a short pulse.
@@ -54,10 +43,12 @@ cdef class Switches:
     """
 
     def __init__(self, TapeRhs functions not None):
-        self.functions, self.signs = Enclosure(functions), np.empty(functions.n_outputs, np.intc)
+        self.rhs, self.functions = functions, Enclosure(functions)
+        self.signs = np.empty(functions.n_outputs, np.intc)
 
     cdef void start(self, const double* params, double span) noexcept nogil:
-        self.functions.set_params(params)
+        self.rhs.set_params(params)
+        self.functions.load_params()
         self.span, self.fruitless = span, 0
 
     cdef double first_after(self, double start, double end) noexcept nogil:

@@ -19,6 +19,7 @@ cdef class Step:
     cdef double t, t_low, h
     cdef double end, end_low  # likewise
     cdef int level  # of h on the ladder of tabulated steps; -1 if the step ends on a stop
+    cdef double earliest, latest  # the segment's
     cdef double[LANES] times  # of the nodes
     cdef double* y  # (states,) at the start
     cdef double* slope  # (states,): f at the start
@@ -38,6 +39,10 @@ cdef class Step:
     cdef inline double time_at(self, double x) noexcept nogil:
         """The time at the position x in [0, 1]."""
         return self.t + (self.t_low + x * self.h)
+
+    cdef inline double time_inside(self, double x) noexcept nogil:
+        """The same for evaluating f, which may jump at the segment's ends."""
+        return min(max(self.time_at(x), self.earliest), self.latest)
 
     cdef inline double since_start(self, double t) noexcept nogil:
         return (t - self.t) - self.t_low

@@ -29,9 +29,9 @@ cdef class Step:
     cdef void place(self, double h, int level, const Segment* segment) noexcept nogil:
         cdef double end = self.t + h, error = end - self.t
         cdef Py_ssize_t j
-        self.h, self.level = h, level
+        self.h, self.level, self.earliest, self.latest = h, level, segment.earliest, segment.latest
         for j in range(LANES):
-            self.times[j] = min(max(self.time_at(NODES[j]), segment.earliest), segment.latest)
+            self.times[j] = self.time_inside(NODES[j])
         if level < 0:
             self.end, self.end_low = segment.stop, 0
         else:  # Knuth's exact sum of two floats

@@ -11,7 +11,7 @@ cdef class InstabilityWatch:
     cdef double[::1] y, f  # the scheme's point, put aside during a probe
     cdef double[::1] direction  # of the power iteration
     cdef double[::1] slope  # f at its centre
-    cdef double drift, size_before
+    cdef double drift, first_size
     cdef Py_ssize_t last_step
     cdef bint growing
 

@@ -10,11 +10,11 @@ from libc.string cimport memcpy
 cdef enum:
     POWER_ITERATIONS = 16
     LONGEST_WAIT = 64  # steps between probes that find nothing
-    RISE = 32  # steps, in which a solution that starts from 0 changes fast for its size
 
 cdef double ROUNDING_NOISE = 1e-10  # a smaller relative gap between the two points says nothing
 cdef double SUSPICIOUS = 0.5  # a guess at the rate, as a share of the limit, that is worth a probe
-cdef double MOST_DRIFT = 3  # the scheme's own growth, in powers of e, that could explain a doubling
+cdef double MIN_DRIFT = 0.2  # the scheme's own growth, in powers of e, that is worth a test
+cdef double GROWN = 1.3  # times the first size
 cdef double PERTURBATION = 1e-7  # relative, for a difference quotient
 cdef double SMALLEST_SCALE = 1e-6  # of the largest state, for those that are still 0
 cdef double TINY = 1e-300  # keeps a division by 0 away
@@ -30,7 +30,7 @@ cdef class InstabilityWatch:
     cdef void start(self, const double* y0) noexcept nogil:
         cdef Py_ssize_t i
         self.wait, self.next_probe, self.growing = 1, 0, False
-        self.drift = self.size_before = self.last_step = 0
+        self.drift = self.last_step = 0
         for i in range(self.n):
             self.peaks[i] = fabs(y0[i])
 
@@ -60,7 +60,7 @@ cdef class InstabilityWatch:
         return found
 
     cdef bint spirals(self, Py_ssize_t step, const double* other_y) noexcept nogil:
-        """Whether the solution doubles while the scheme's own error could have made it grow so.
+        """Whether the solution has grown, and the scheme's own error could have made it grow.
 
         A step that is short for the rate can still feed an oscillation: by gap^2/2 of its size,
         where the gap is the relative distance between the two points. Call it after `unstable`.
@@ -69,13 +69,14 @@ cdef class InstabilityWatch:
         cdef double gap = 0, size = TINY
         for i in range(self.n):
             gap, size = max(gap, fabs(self.rhs.y[i] - other_y[i])), max(size, self.peaks[i])
+        if step == 0:
+            self.first_size = size
         self.drift += steps * (gap / size) ** 2 / 2
         self.last_step = step
-        if step > RISE and self.drift < MOST_DRIFT:
+        if self.drift < MIN_DRIFT or size < GROWN * self.first_size:
             return False
-        cdef bint doubled = step > RISE and size > 2 * self.size_before
-        self.drift, self.size_before, self.growing = 0, size, False
-        return doubled
+        self.growing = False
+        return True
 
     cdef double spectral_radius(self, double t, const double* centre) except -1 nogil:
         """Of diag(weights) df/dy at `centre`: the mean growth of `direction` once settled."""

@@ -1,9 +1,11 @@
 """The methods on a uniform grid: predictor-corrector, Runge-Kutta and the multistep transform."""
 
-from libc.math cimport expm1, fabs, isfinite, isnan, log1p, pow, tgamma
+from libc.math cimport NAN, expm1, fabs, isfinite, isnan, log1p, pow, tgamma
 from libc.string cimport memcpy
 
 import numpy as np
+
+from .confirmation import confirms
 
 from .instability cimport InstabilityWatch
 from ..._kernels cimport DirectHistory, History, ModalHistory, Transform
@@ -73,6 +75,7 @@ cdef class FixedStepper(Stepper):
         cdef Py_ssize_t index, i, next_poll = 0, stride = 1
         cdef double t = self.t0, t_next, nan_or_zero, clock = 0, earlier
         self.y0, self.dy0, self.alpha = y0, dy0, alpha
+        self.steps = 0
         self.begin(y0)
         self.watch.start(y0)
         memcpy(self.y, y0, self.n * sizeof(double))
@@ -98,6 +101,9 @@ cdef class FixedStepper(Stepper):
                 self.keep_outputs(index, t, t_next)
             self.reached = t = t_next
             self.steps += 1
+        return self.finish()
+
+    cdef int finish(self) except -1 nogil:
         return FINISHED
 
     cdef int failure(self) noexcept nogil:
@@ -129,7 +135,7 @@ cdef class FixedStepper(Stepper):
         return self.rhs.evaluate(t)
 
     cdef inline bint is_watched(self, Py_ssize_t index) noexcept nogil:
-        return (index < WATCH_ALL_UNTIL or index % WATCH_EVERY == 0) and isnan(self.unstable_at)
+        return index < WATCH_ALL_UNTIL or index % WATCH_EVERY == 0
 
 
 cdef class Pece(FixedStepper):
@@ -137,14 +143,16 @@ cdef class Pece(FixedStepper):
 
     cdef History history
     cdef Py_ssize_t corrections
+    cdef bint watching
+    cdef Py_ssize_t last_too_long, last_spiral  # steps that raised a suspicion, or -1
     cdef double[::1] newest_weight, velocity
     cdef double[::1] known  # the corrector without its newest term
     cdef double[::1] other_y, other_f  # the point before the last correction
 
-    def __init__(self, Rhs rhs, t0, t_end, t_eval, steps, corrections, bint direct=False):
+    def __init__(self, Rhs rhs, t0, t_end, t_eval, steps, corrections, direct=False, watch=True):
         FixedStepper.__init__(self, rhs, t0, t_end, t_eval, steps)
         self.history = DirectHistory(self.n, steps) if direct else ModalHistory(self.n, steps)
-        self.corrections = corrections
+        self.corrections, self.watching = corrections, watch
         self.newest_weight, self.velocity = self.arena.vector(self.n), self.arena.vector(self.n)
         self.other_y, self.other_f = self.arena.vector(self.n), self.arena.vector(self.n)
         self.known = self.arena.vector(self.n)
@@ -153,6 +161,7 @@ cdef class Pece(FixedStepper):
         cdef Py_ssize_t i
         cdef double gamma
         self.history.start(self.alpha, self.h)
+        self.last_too_long = self.last_spiral = -1
         for i in range(self.n):
             self.newest_weight[i] = self.history.newest_weight(i)
             self.velocity[i] = self.dy0[i] if self.alpha[i] > 1 else 0
@@ -168,7 +177,7 @@ cdef class Pece(FixedStepper):
         cdef double* y = self.rhs.y
         cdef double* f = self.rhs.f
         cdef double* kept = self.y
-        cdef bint watched = self.is_watched(index)
+        cdef bint watched = self.watching and self.is_watched(index)
         self.history.append(f)
         for correction in range(self.corrections + 1):
             if watched and correction == self.corrections:
@@ -183,12 +192,36 @@ cdef class Pece(FixedStepper):
                     y[i] = kept[i] = start + self.history.predictor(i)
                     self.known[i] = start + self.history.corrector(i)
             self.rhs.evaluate(t_next)
-        if watched and (
-            self.watch.unstable(index, t_next, &self.other_y[0], &self.other_f[0])
-            or self.watch.spirals(index, &self.other_y[0])
-        ):
-            self.unstable_at = t_next
+        if watched:
+            if self.watch.unstable(index, t_next, &self.other_y[0], &self.other_f[0]):
+                self.last_too_long = index
+            elif self.watch.spirals(index, &self.other_y[0]):
+                self.last_spiral = index
+            else:
+                return 0
+            if isnan(self.unstable_at):
+                self.unstable_at = t_next
         return 0
+
+    cdef int finish(self) except -1 nogil:
+        """Withdraw a suspicion that a run with half the step does not bear out."""
+        if not isnan(self.unstable_at):
+            with gil:
+                if not confirms(self.rerun, self.n_steps, self.last_too_long, self.last_spiral):
+                    self.unstable_at = NAN
+        return FINISHED
+
+    def rerun(self, indices, Py_ssize_t parts):
+        """The states after the steps `indices`, each cut into `parts`; NaN where that fails."""
+        times = self.t0 + self.h * indices
+        steps = parts * indices[len(indices) - 1]
+        cdef Pece other = Pece(
+            self.rhs, self.t0, times.max(), times, steps, self.corrections, watch=False
+        )
+        cdef double[:, ::1] out = np.full((self.n, len(times)), NAN)
+        other.out, other.monitor = &out[0, 0], self.monitor
+        other.run(self.y0, self.dy0, self.alpha)
+        return np.asarray(out)
 
     cdef double interpolate(self, Py_ssize_t state, Py_ssize_t index, double x) noexcept nogil:
         """Linear in (t - t0)^a below order 1, which is exact for the start's singular term."""
@@ -224,7 +257,7 @@ cdef class RungeKutta(FixedStepper):
         cdef double h = self.h, rise, early, late
         cdef double* f = self.rhs.f
         for stage in range(3):
-            if stage == 2 and self.is_watched(index):
+            if stage == 2 and self.is_watched(index) and isnan(self.unstable_at):
                 if self.watch.unstable(index, t + h / 2, &self.previous_point[0], &self.k[1, 0]):
                     self.unstable_at = t
             for i in range(n):

@@ -23,13 +23,14 @@ cdef class StageSolver:
     # Roughly in nanoseconds
     cdef double iteration_cost, newton_step_cost, switching_cost
     cdef double fixed_point_cost  # so far, beyond what Newton's method would have taken
+    cdef readonly long long factorizations
 
     cdef void start(self, bint one_matrix) noexcept nogil
     cdef int solve(self, Step step) except -1 nogil
-    cdef bint note_rejection(self, bint failed) noexcept nogil
-    cdef double limit_growth(self, double factor) noexcept nogil
+    cdef bint note_rejection(self, bint failed, double steps_ahead) noexcept nogil
+    cdef double limit_growth(self, double factor, double steps_ahead) noexcept nogil
     cdef bint switch_to_newton(self) noexcept nogil
-    cdef void add_fixed_point_cost(self, bint limited_step) noexcept nogil
+    cdef void add_fixed_point_cost(self, bint limited_step, double steps_ahead) noexcept nogil
     cdef int make_newton(self) except -1 with gil
 
     cdef inline bint used_newton(self) noexcept nogil:

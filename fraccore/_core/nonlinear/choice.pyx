@@ -1,8 +1,9 @@
 """Chooses between fixed-point iteration and Newton's method.
 
 A run starts with the first, and adds up the work that it costs beyond the second. Once that would
-have paid for a few Newton steps, the run switches. The costs are a fixed model, not timings, so
-that results never depend on the load of the machine.
+have paid for a few Newton steps, the run switches. It does so at once if iteration alone holds the
+steps back, and the steps still ahead would cost far more. The costs are a fixed model, not timings,
+so that results never depend on the load of the machine.
 """
 
 cimport cython
@@ -11,7 +12,7 @@ from libc.math cimport INFINITY, fabs
 
 from ..simd cimport LANES
 from .fixed_point cimport iterate
-from .report cimport CONVERGED, Accuracy
+from .report cimport CONVERGED, DIVERGED, Accuracy
 
 cdef enum:
     MAX_BLOCK_STATES = 16  # of one order; for more, LAPACK in the eigenbasis is faster
@@ -21,6 +22,7 @@ cdef enum:
     QUICK_ITERATIONS = 5  # that never limit the step
     NEWTON_ITERATIONS = 4  # on a typical step
     NEWTON_STEPS_TO_SWITCH = 4
+    NEWTON_STEPS_AHEAD = 50  # that a stiff run typically takes
 
 MAX_STIFF_STATES = STIFF_LIMIT
 MAX_STIFF_STATES_MIXED = STIFF_LIMIT_MIXED
@@ -32,6 +34,7 @@ cdef double MILD = 0.3  # h^a |J| below which fixed-point iteration is quick
 cdef double BEST_CONTRACTION = 0.3
 cdef double MAX_FACTOR = 10  # the controller's, so that a smaller contraction limits nothing
 cdef double MIN_FACTOR = 0.7
+cdef double HELD_BACK = 4  # accuracy would allow a step this many times as long
 
 # Measured costs in nanoseconds
 cdef double ITERATION_COST_PER_STATE = 10
@@ -49,17 +52,13 @@ cdef class StageSolver:
         self.rhs, self.tolerance, self.n, self.arena = rhs, tolerance, rhs.n_states, arena
         self.absolute, self.relative = arena.doubles(self.n), arena.doubles(self.n)
 
-    @property
-    def factorizations(self):
-        return 0 if self.newton is None else self.newton.factorization_count()
-
     cdef void start(self, bint one_matrix) noexcept nogil:
         cdef Py_ssize_t i
         self.in_eigenbasis = one_matrix and self.n > MAX_BLOCK_STATES
         self.too_large = self.n > (STIFF_LIMIT if one_matrix else STIFF_LIMIT_MIXED)
         self.stiff, self.fixed_point_cost = False, 0
         if self.newton is not None:
-            self.newton.start()
+            self.newton.discard_jacobian()
         self.iteration_cost = self.rhs.cost + ITERATION_COST_PER_STATE * self.n
         self.newton_step_cost = (
             NEWTON_ITERATIONS * self.iteration_cost + factoring_cost(self.n, self.in_eigenbasis)
@@ -95,17 +94,17 @@ cdef class StageSolver:
         if self.newton is None or self.newton_is_in_eigenbasis != self.in_eigenbasis:
             self.make_newton()
         self.by_newton = True
-        self.newton.solve(step, &accuracy, &self.report)
+        self.factorizations += self.newton.solve(step, &accuracy, &self.report)
         return self.report.outcome
 
-    cdef bint note_rejection(self, bint failed) noexcept nogil:
+    cdef bint note_rejection(self, bint failed, double steps_ahead) noexcept nogil:
         """Whether the same step should be tried again, now with Newton's method."""
         if self.by_newton:
             return False
-        self.add_fixed_point_cost(failed)
+        self.add_fixed_point_cost(failed, steps_ahead if self.report.outcome == DIVERGED else 0)
         return failed and self.stiff
 
-    cdef double limit_growth(self, double factor) noexcept nogil:
+    cdef double limit_growth(self, double factor, double steps_ahead) noexcept nogil:
         """After an accepted step: hold the next where fixed-point iteration is efficient."""
         cdef double limit = INFINITY, contraction = self.report.contraction
         if self.stiff:
@@ -113,7 +112,7 @@ cdef class StageSolver:
         if self.report.iterations > QUICK_ITERATIONS:
             if contraction > BEST_CONTRACTION / MAX_FACTOR:
                 limit = max(MIN_FACTOR, BEST_CONTRACTION / contraction)
-        self.add_fixed_point_cost(factor > limit)
+        self.add_fixed_point_cost(factor > limit, steps_ahead if factor > HELD_BACK * limit else 0)
         return min(factor, limit)
 
     cdef bint switch_to_newton(self) noexcept nogil:
@@ -123,11 +122,14 @@ cdef class StageSolver:
         self.stiff = True
         return True
 
-    cdef void add_fixed_point_cost(self, bint limited_step) noexcept nogil:
+    cdef void add_fixed_point_cost(self, bint limited_step, double steps_ahead) noexcept nogil:
         """Count the last solve. All of it is extra work if it failed or limits the step."""
         cdef double cost = self.report.iterations * self.iteration_cost
         if limited_step:
-            self.fixed_point_cost += cost + STEP_COST_PER_STATE * self.n
+            cost += STEP_COST_PER_STATE * self.n
+            self.fixed_point_cost += cost
+            if cost * steps_ahead > NEWTON_STEPS_AHEAD * self.newton_step_cost:
+                self.switch_to_newton()
         else:
             self.fixed_point_cost += max(0, cost - self.newton_step_cost)
         if self.fixed_point_cost > self.switching_cost:

@@ -26,9 +26,8 @@ cdef class Newton:
     cdef double* unnudged  # (states,): f before it
     cdef double factored_step  # 0 if the factors are out of date
     cdef bint current  # the Jacobian served well on the last step
-    cdef long long factorizations
+    cdef int factorizations  # on this step
 
-    cdef void start(self) noexcept nogil
     cdef int solve(self, Step step, const Accuracy* accuracy, Report* report) except -1 nogil
     cdef int update_jacobian(self, Step step) except -1 nogil
     cdef int iterate(self, Step step, const Accuracy* accuracy, int* count) except -1 nogil
@@ -45,6 +44,3 @@ cdef class Newton:
 
     cdef inline void damp(self, double* values) noexcept nogil:
         self.linear.solve(values)
-
-    cdef inline long long factorization_count(self) noexcept nogil:
-        return self.factorizations

@@ -38,12 +38,10 @@ cdef class Newton:
         self.scales = arena.doubles(n)
         self.nudges, self.unnudged = arena.doubles(n), arena.doubles(n)
 
-    cdef void start(self) noexcept nogil:
-        self.current, self.factorizations = False, 0
-
     cdef int solve(self, Step step, const Accuracy* accuracy, Report* report) except -1 nogil:
-        """Solve for step.Y and step.F. If an old Jacobian fails, try a new one."""
+        """Solve for step.Y and step.F, and return the number of factorizations."""
         cdef bint fresh = not self.current
+        self.factorizations = 0
         if fresh:
             self.update_jacobian(step)
         report.outcome = <Outcome>self.iterate(step, accuracy, &report.iterations)
@@ -51,7 +49,7 @@ cdef class Newton:
             self.update_jacobian(step)
             report.outcome = <Outcome>self.iterate(step, accuracy, &report.iterations)
         self.current = report.outcome == CONVERGED and report.iterations <= QUICK_ITERATIONS
-        return 0
+        return self.factorizations
 
     cdef int update_jacobian(self, Step step) except -1 nogil:
         cdef Py_ssize_t i

@@ -5,6 +5,7 @@ cdef class Rhs:
     cdef Arena arena
     cdef readonly Py_ssize_t n_states, n_outputs
     cdef readonly long long evaluations, jacobians
+    cdef readonly bint wrote_to_y  # a user's function has changed its copy of y
     cdef double cost  # of evaluate_lanes, roughly in nanoseconds
     # The arguments and results of the calls: write the states into y or ys, and read the result
     # from f or fs. Both calls leave their input as it was.
@@ -20,6 +21,8 @@ cdef class Rhs:
     cdef int evaluate_lanes(self, const double* times) except -1 nogil
     cdef int jacobian(self, double t, const double* sizes, double* out) except -1 nogil
     cdef void set_params(self, const double* values) noexcept nogil
+    cdef void hold_errors(self, bint hold) noexcept nogil
+    cdef int raise_held_error(self) except -1 nogil
 
 
 cdef inline double difference_step() noexcept nogil:

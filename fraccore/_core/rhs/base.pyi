@@ -3,3 +3,4 @@ class Rhs:
     n_outputs: int
     evaluations: int
     jacobians: int
+    wrote_to_y: bool

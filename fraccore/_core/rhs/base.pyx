@@ -49,3 +49,10 @@ cdef class Rhs:
 
     cdef void set_params(self, const double* values) noexcept nogil:
         pass
+
+    cdef void hold_errors(self, bint hold) noexcept nogil:
+        """While they are held, an exception gives NaN, since a trial point may lie anywhere."""
+
+    cdef int raise_held_error(self) except -1 nogil:
+        """If the run has just been held up by an exception, raise that."""
+        return 0

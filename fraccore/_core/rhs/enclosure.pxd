@@ -1,13 +1,23 @@
+cimport cython
+
 from ..arena cimport Arena
 from .intervals cimport Range
 from .tape cimport Tape, TapeRhs
 
 
+@cython.final
 cdef class Enclosure:
     cdef Arena arena
     cdef TapeRhs rhs
     cdef Tape tape
     cdef Range* ranges  # (registers,)
+    cdef Range* unseen_ranges  # (registers,)
 
-    cdef void set_params(self, const double* values) noexcept nogil
+    cdef void load_params(self) noexcept nogil
     cdef const Range* outputs(self, Range time) noexcept nogil
+    cdef double variation(self, Range time) noexcept nogil
+    cdef const Range* unseen(self) noexcept nogil
+
+    cdef inline Range* states(self) noexcept nogil:
+        """Where to write the states' ranges before a call."""
+        return self.ranges

@@ -1,8 +1,10 @@
 """Runs a tape on intervals: Moore, Kearfott and Cloud (2009), Introduction to Interval Analysis."""
 
+cimport cython
+
 from ..simd cimport Instruction
-from .intervals cimport add, between, divide, magnitude, multiply
-from .tape cimport DIV, DOT, DOT_ADD, MUL, MUL_ADD, function_of
+from .intervals cimport add, between, divide, magnitude, multiply, relative_width
+from .tape cimport DIV, DOT, DOT_ADD, FIRST_FUNCTION, MUL, MUL_ADD, function_of
 
 
 cdef inline Range product(const Range* r, int left, int right) noexcept nogil:
@@ -25,19 +27,26 @@ cdef inline Range result_of(const Instruction* i, const Range* r) noexcept nogil
     return function_of(i).enclose(function_of(i), r[i.a], r[i.b], r[i.c])
 
 
+cdef inline double variation_of(const Instruction* i, const Range* r) noexcept nogil:
+    if i.op < FIRST_FUNCTION:
+        return relative_width(r[i.b]) if i.op == DIV else 0
+    return function_of(i).variation(r[i.a], r[i.b], r[i.out])
+
+
+@cython.final
 cdef class Enclosure:
     def __init__(self, TapeRhs rhs not None):
         self.rhs, self.tape, self.arena = rhs, rhs.tape, Arena()
         self.ranges = <Range*>self.arena.take(self.tape.n_registers, sizeof(Range))
+        self.unseen_ranges = <Range*>self.arena.take(self.tape.n_registers, sizeof(Range))
 
-    cdef void set_params(self, const double* values) noexcept nogil:
+    cdef void load_params(self) noexcept nogil:
+        """Take over the parameters that the right-hand side now has."""
         cdef Py_ssize_t i
-        self.rhs.set_params(values)
         for i in range(self.tape.n_registers):
-            self.ranges[i] = between(self.rhs.y[i], self.rhs.y[i])
+            self.ranges[i] = self.unseen_ranges[i] = between(self.rhs.y[i], self.rhs.y[i])
 
     cdef const Range* outputs(self, Range time) noexcept nogil:
-        """Bounds on each output over these times, for a tape that uses no state."""
         cdef Py_ssize_t position
         cdef const Instruction* i
         self.ranges[self.tape.time_register] = time
@@ -45,3 +54,34 @@ cdef class Enclosure:
             i = self.tape.body + position
             self.ranges[i.out] = result_of(i, self.ranges)
         return self.ranges + self.tape.n_states
+
+    cdef double variation(self, Range time) noexcept nogil:
+        """The largest variation of a function or a divisor, in units of its own scale."""
+        cdef Py_ssize_t position
+        cdef const Instruction* i
+        cdef double largest = 0
+        self.ranges[self.tape.time_register] = time
+        for position in range(self.tape.n_nonlinear):
+            i = self.tape.nonlinear + position
+            self.ranges[i.out] = result_of(i, self.ranges)
+            largest = max(largest, variation_of(i, self.ranges))
+        return largest
+
+    cdef const Range* unseen(self) noexcept nogil:
+        """What the outputs may do unseen by the right-hand side's last evaluation.
+
+        Call it after `variation`. Each function that varies by more than its scale keeps its whole
+        range, and all else is held at that point, so a smooth background hides nothing.
+        """
+        cdef Py_ssize_t position
+        cdef const Instruction* i
+        cdef Range* r = self.unseen_ranges
+        for position in range(self.tape.time_register + 1):
+            r[position] = between(self.rhs.y[position], self.rhs.y[position])
+        for position in range(self.tape.n_body):
+            i = self.tape.body + position
+            if variation_of(i, self.ranges) > 1:
+                r[i.out] = self.ranges[i.out]
+            else:
+                r[i.out] = result_of(i, r)
+        return r + self.tape.n_states

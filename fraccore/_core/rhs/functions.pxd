@@ -6,6 +6,7 @@ ctypedef double (*Value)(double a, double b, double c) noexcept nogil
 ctypedef double (*Derivative)(double a, double result) noexcept nogil
 ctypedef void (*Partials)(double a, double b, double result, double* out) noexcept nogil
 ctypedef Range (*Bounds)(const Function* f, Range a, Range b, Range c) noexcept nogil
+ctypedef double (*Variation)(Range a, Range b, Range result) noexcept nogil
 ctypedef double (*Coefficient)(const Series* s, Py_ssize_t k) noexcept nogil
 
 cdef struct Function:
@@ -15,6 +16,7 @@ cdef struct Function:
     Value value  # the same with several
     Partials partials
     Bounds enclose
+    Variation variation  # how many of its features fit into the operands' ranges
     Coefficient series  # NULL if there is no power series
 
 cdef enum:

@@ -5,9 +5,11 @@ the core must not know: a function's name in SymPy, and where it switches.
 """
 
 from libc cimport math
-from libc.math cimport M_2_SQRTPI, M_PI, NAN, ceil, floor, isnan, pow, rint
+from libc.math cimport INFINITY, M_2_SQRTPI, M_PI, NAN, ceil, floor, isnan, pow, rint
 
-from .intervals cimport between, everything, huge, hull, magnitude, of_corners
+from .intervals cimport (
+    between, everything, huge, hull, magnitude, of_corners, relative_width, width,
+)
 from .series cimport cauchy, chain, logarithm
 
 ROWS = {}  # name: (position in the table, number of operands)
@@ -139,6 +141,36 @@ cdef Range enclose_where(const Function* f, Range a, Range b, Range c) noexcept 
     return b if a.low > 0 or a.high < 0 else c if a.low == a.high else hull(b, c)
 
 
+# Variation: up to 1, a single sample anywhere in the range says roughly what the function does
+
+cdef double unit_scale(Range a, Range b, Range w) noexcept nogil:
+    return width(a)
+
+cdef double exponential(Range a, Range b, Range w) noexcept nogil:
+    return width(a) / 2
+
+cdef double algebraic(Range a, Range b, Range w) noexcept nogil:
+    return relative_width(a)
+
+cdef double between_poles(Range a, Range b, Range w) noexcept nogil:
+    return width(a) + width(w) / (1 + magnitude(w).low)
+
+cdef double vary_power(Range a, Range b, Range w) noexcept nogil:
+    return max(relative_width(a), math.log1p(2 * relative_width(w)) / 2)
+
+cdef double jump(Range a, Range b, Range w) noexcept nogil:
+    return INFINITY if w.low < w.high else 0
+
+cdef double kink_at_zero(Range a, Range b, Range w) noexcept nogil:
+    return INFINITY if a.low < 0 < a.high else 0
+
+cdef double kink_where_equal(Range a, Range b, Range w) noexcept nogil:
+    return INFINITY if a.low < b.high and b.low < a.high else 0
+
+cdef double vary_where(Range a, Range b, Range w) noexcept nogil:
+    return INFINITY if a.low <= 0 <= a.high and a.low < a.high else 0
+
+
 # Coefficient k >= 1 of the result's power series
 
 cdef double power_coefficient(
@@ -205,44 +237,50 @@ cdef double series_where(const Series* s, Py_ssize_t k) noexcept nogil:
 
 # The table
 
-cdef Function* new_row(str name, int arity, Bounds enclose, Coefficient series) except NULL:
-    cdef Py_ssize_t position = len(ROWS)
-    if position == MAX_FUNCTIONS:
+cdef Function* new_row(
+    str name, int arity, Bounds enclose, Variation variation, Coefficient series
+) except NULL:
+    if len(ROWS) == MAX_FUNCTIONS:
         raise OverflowError("the table of functions is full; raise MAX_FUNCTIONS")
-    ROWS[name] = position, arity
-    TABLE[position].arity, TABLE[position].enclose, TABLE[position].series = arity, enclose, series
-    return &TABLE[position]
+    cdef Function* row = &TABLE[len(ROWS)]
+    ROWS[name] = len(ROWS), arity
+    row.arity, row.enclose, row.variation, row.series = arity, enclose, variation, series
+    return row
 
 
-cdef unary(str name, Unary value, Derivative derivative, Bounds enclose, Coefficient series):
-    cdef Function* row = new_row(name, 1, enclose, series)
+cdef unary(
+    str name, Unary value, Derivative derivative, Bounds enclose, Variation variation,
+    Coefficient series,
+):
+    cdef Function* row = new_row(name, 1, enclose, variation, series)
     row.unary, row.derivative = value, derivative
 
 
 cdef several(
-    str name, int arity, Value value, Partials partials, Bounds enclose, Coefficient series
+    str name, int arity, Value value, Partials partials, Bounds enclose, Variation variation,
+    Coefficient series,
 ):
-    cdef Function* row = new_row(name, arity, enclose, series)
+    cdef Function* row = new_row(name, arity, enclose, variation, series)
     row.value, row.partials = value, partials
 
 
-unary("exp", math.exp, d_exp, monotone, series_exp)
-unary("log", math.log, d_log, monotone, series_log)
-unary("sqrt", math.sqrt, d_sqrt, monotone, series_sqrt)
-unary("sin", math.sin, d_sin, enclose_sin, series_sin)
-unary("cos", math.cos, d_cos, enclose_cos, series_cos)
-unary("tan", math.tan, d_tan, enclose_tan, series_tan)
-unary("tanh", math.tanh, d_tanh, monotone, series_tanh)
-unary("erf", math.erf, d_erf, monotone, series_erf)
-unary("abs", math.fabs, d_abs, even, NULL)
-several("pow", 2, power, d_power, enclose_power, series_power)
-several("min", 2, smaller, d_extreme, monotone, NULL)
-several("max", 2, larger, d_extreme, monotone, NULL)
-several("lt", 2, less, d_comparison, monotone, NULL)
-several("le", 2, at_most, d_comparison, monotone, NULL)
-several("eq", 2, equal, d_comparison, enclose_equality, NULL)
-several("ne", 2, unequal, d_comparison, enclose_equality, NULL)
-several("where", 3, where, d_where, enclose_where, series_where)
+unary("exp", math.exp, d_exp, monotone, exponential, series_exp)
+unary("log", math.log, d_log, monotone, algebraic, series_log)
+unary("sqrt", math.sqrt, d_sqrt, monotone, algebraic, series_sqrt)
+unary("sin", math.sin, d_sin, enclose_sin, unit_scale, series_sin)
+unary("cos", math.cos, d_cos, enclose_cos, unit_scale, series_cos)
+unary("tan", math.tan, d_tan, enclose_tan, between_poles, series_tan)
+unary("tanh", math.tanh, d_tanh, monotone, unit_scale, series_tanh)
+unary("erf", math.erf, d_erf, monotone, unit_scale, series_erf)
+unary("abs", math.fabs, d_abs, even, kink_at_zero, NULL)
+several("pow", 2, power, d_power, enclose_power, vary_power, series_power)
+several("min", 2, smaller, d_extreme, monotone, kink_where_equal, NULL)
+several("max", 2, larger, d_extreme, monotone, kink_where_equal, NULL)
+several("lt", 2, less, d_comparison, monotone, jump, NULL)
+several("le", 2, at_most, d_comparison, monotone, jump, NULL)
+several("eq", 2, equal, d_comparison, enclose_equality, jump, NULL)
+several("ne", 2, unequal, d_comparison, enclose_equality, jump, NULL)
+several("where", 3, where, d_where, enclose_where, vary_where, series_where)
 
 
 cdef const Function* row_named(str name, Py_ssize_t operands) except NULL:
@@ -262,6 +300,6 @@ def enclose(str name, *operands):
     a, b, c = operands[0], operands[min(1, f.arity - 1)], operands[f.arity - 1]
     cdef Range result = f.enclose(f, Range(a[0], a[1]), Range(b[0], b[1]), Range(c[0], c[1]))
     return (
-        -math.INFINITY if result.low == -huge() else result.low,
-        math.INFINITY if result.high == huge() else result.high,
+        -INFINITY if result.low == -huge() else result.low,
+        INFINITY if result.high == huge() else result.high,
     )

@@ -1,10 +1,14 @@
 # Interval arithmetic. Rounding is monotone, so a range encloses the values as they are computed.
 # A range of NaN means "undefined throughout".
 
-from libc.math cimport NAN, fabs, isnan
+from libc.math cimport INFINITY, NAN, fabs, isnan
 
 ctypedef struct Range:
     double low, high
+
+cdef enum:  # beside the signs -1, 0 and 1
+    UNDEFINED = 2
+    UNCERTAIN = 3
 
 
 cdef inline double huge() noexcept nogil:
@@ -40,6 +44,17 @@ cdef inline Range magnitude(Range a) noexcept nogil:
     return between(fabs(a.low), fabs(a.high))
 
 
+cdef inline double width(Range a) noexcept nogil:
+    return a.high - a.low
+
+
+cdef inline double relative_width(Range a) noexcept nogil:
+    """In units of twice the distance from 0."""
+    if not a.low < a.high:
+        return 0
+    return INFINITY if a.low <= 0 <= a.high else width(a) / (2 * min(fabs(a.low), fabs(a.high)))
+
+
 cdef inline Range add(Range a, Range b) noexcept nogil:
     return between(a.low + b.low, a.high + b.high)
 
@@ -52,3 +67,9 @@ cdef inline Range divide(Range a, Range b) noexcept nogil:
     if b.low <= 0 <= b.high:
         return everything()
     return of_corners(a.low / b.low, a.low / b.high, a.high / b.low, a.high / b.high)
+
+
+cdef inline int sign_of(Range a) noexcept nogil:
+    if isnan(a.low):
+        return UNDEFINED
+    return 1 if a.low > 0 else -1 if a.high < 0 else 0 if a.low == a.high else UNCERTAIN

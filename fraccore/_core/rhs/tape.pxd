@@ -14,6 +14,9 @@ cdef class Tape:
     cdef const double* constants
     cdef const Instruction* setup
     cdef const Instruction* body
+    # The part of the body that computes its functions and divisors, which can hide a pulse
+    cdef const Instruction* nonlinear
+    cdef Py_ssize_t n_nonlinear
 
 
 cdef class TapeRhs(Rhs):

@@ -23,6 +23,16 @@ cdef enum:
     OPERANDS = 5
 
 
+cdef list nonlinear_part(body, set varying):
+    varying.update([row[1] for row in body])
+    needed, kept = set(), []
+    for row in reversed(body):
+        if row[1] in needed or row[0] >= FIRST_FUNCTION or (row[0] == DIV and row[3] in varying):
+            needed.update(row[2:])
+            kept.append(row)
+    return kept[::-1]
+
+
 cdef class Tape:
     """Register operations: `setup` runs once per set of parameters, and `body` per evaluation.
 
@@ -34,9 +44,10 @@ cdef class Tape:
         self.n_states, self.n_outputs, self.n_params = n_states, n_outputs, n_params
         self.n_registers, self.n_setup, self.n_body = n_registers, len(setup), len(body)
         self.time_register = n_states + n_outputs
+        nonlinear = nonlinear_part(body, {*range(n_states), self.time_register})
         values = np.zeros(n_registers)
         values[list(constants)] = list(constants.values())
-        code = np.array([*setup, *body], np.intc)
+        code = np.array([*setup, *body, *nonlinear], np.intc)
         if not 0 <= code[:, 0].min() <= code[:, 0].max() < len(OPCODES):
             raise ValueError("the tape holds an unknown opcode")
         cdef const double[::1] value_view = values
@@ -45,6 +56,7 @@ cdef class Tape:
         self.constants = &value_view[0]
         self.setup = <const Instruction*>&code_view[0, 0]
         self.body = self.setup + self.n_setup
+        self.nonlinear, self.n_nonlinear = self.body + self.n_body, len(nonlinear)
 
     def evaluate(self, params, const double[::1] times, const double[:, :] states):
         """The outputs, shaped (outputs, times), from states shaped (states, times)."""

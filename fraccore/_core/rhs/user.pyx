@@ -2,9 +2,13 @@
 
 cimport numpy as cnp
 from cpython.pycapsule cimport PyCapsule_GetContext, PyCapsule_GetName, PyCapsule_GetPointer
-from libc.string cimport memcpy
+from libc.math cimport NAN
+from libc.string cimport memcmp, memcpy
 
 import reprlib
+import sys
+import threading
+from functools import partial
 
 import numpy as np
 
@@ -12,6 +16,16 @@ from ..simd cimport LANES, Row
 from .base cimport Rhs, difference_step
 
 cnp.import_array()
+
+cdef extern from * nogil:
+    """static _Thread_local int fc_callback_state;"""
+    int callback_state "fc_callback_state"
+
+cdef enum:
+    IDLE, CALLING, RAISED  # a thread's `callback_state`
+
+cdef enum:
+    RECENT_EVALUATIONS = 1000  # a run that fails later than this has another cause
 
 ctypedef int (*NativeFunction)(double, const double*, double*, void*) noexcept nogil
 
@@ -100,6 +114,9 @@ cdef class PythonRhs(ExternalRhs):
     cdef object function
     cdef bint vectorized
     cdef str label
+    cdef bint holding, in_trial, in_failed_trial  # a failed trial skips its other nodes
+    cdef object held
+    cdef long long held_at
 
     def __init__(
         self, function, tuple args, Py_ssize_t n_states, Py_ssize_t n_outputs, jac=None,
@@ -118,10 +135,52 @@ cdef class PythonRhs(ExternalRhs):
             return self.difference_at_once(t, sizes, out)
         return ExternalRhs.jacobian(self, t, sizes, out)
 
+    cdef int evaluate_lanes(self, const double* times) except -1 nogil:
+        self.in_failed_trial, self.in_trial = False, True
+        Rhs.evaluate_lanes(self, times)
+        self.in_failed_trial = self.in_trial = False
+        return 0
+
+    cdef void hold_errors(self, bint hold) noexcept nogil:
+        self.holding = hold
+        self.in_failed_trial = self.in_trial = False
+
+    cdef int raise_held_error(self) except -1 nogil:
+        with gil:
+            error, self.held = self.held, None
+            if error is not None and self.evaluations - self.held_at < RECENT_EVALUATIONS:
+                raise error
+        return 0
+
     cdef int call(self, double t) except -1 with gil:
-        y = new_array(self.y, self.n_states, self.vectorized)
+        cdef Py_ssize_t i
+        if not self.in_failed_trial:
+            try:
+                return self.call_once(t)
+            except Exception as error:
+                if not (self.holding and self.fails_again(t, type(error))):
+                    raise
+                self.held, self.held_at = error, self.evaluations
+        self.in_failed_trial = self.in_trial
+        for i in range(self.n_outputs):
+            self.f[i] = NAN
+        return 0
+
+    cdef bint fails_again(self, double t, kind) except -1:
+        """An exception that does not depend on the point, such as a timeout, is never held."""
+        try:
+            self.call_once(t)
+        except kind:
+            return True
+        return False
+
+    cdef int call_once(self, double t) except -1:
+        cdef cnp.ndarray y = new_array(self.y, self.n_states, self.vectorized)
         self.evaluations += 1
         result = self.function(t, y, *self.args) if self.args else self.function(t, y)
+        if result is not y and cnp.PyArray_SIZE(y) == self.n_states:
+            if memcmp(cnp.PyArray_DATA(y), self.y, self.n_states * sizeof(double)):
+                self.wrote_to_y = True
         if read_floats(result, self.f, self.n_outputs):
             return 0
         return read_result(result, self.f, (self.n_outputs,), self.label, t)
@@ -154,16 +213,39 @@ cdef class NativeRhs(ExternalRhs):
         self.function = <NativeFunction>PyCapsule_GetPointer(capsule, PyCapsule_GetName(capsule))
         self.data = PyCapsule_GetContext(capsule)
         self.cost = LANES * (10 + 3 * n_states)
+        if getattr(sys.unraisablehook, "func", None) is not _note_unraisable:
+            sys.unraisablehook = partial(_note_unraisable, sys.unraisablehook)
 
     cdef int evaluate(self, double t) except -1 nogil:
+        global callback_state
+        callback_state = CALLING
         cdef int code = self.function(t, self.y, self.f, self.data)
+        cdef bint raised = callback_state == RAISED
+        callback_state = IDLE
         self.evaluations += 1
-        return native_failure(code, t) if code else 0
+        return native_failure(code, raised, t) if code or raised else 0
 
 
 class NativeFailure(Exception):
-    """A low-level function returned an error code."""
+    """A low-level function returned an error code, or raised."""
 
 
-cdef int native_failure(int code, double t) except -1 with gil:
-    raise NativeFailure(f"rhs returned the error code {code} at t = {t:.10g}; 0 means success")
+_unraisable = threading.local()
+
+
+def _note_unraisable(previous_hook, event):
+    """ctypes, Numba and Cython hand a callback's exception to this hook, and return as usual."""
+    global callback_state
+    if callback_state == IDLE or getattr(event.object, "__name__", "") == "__del__":
+        previous_hook(event)
+    else:
+        callback_state, _unraisable.error = RAISED, event.exc_value
+
+
+cdef int native_failure(int code, bint raised, double t) except -1 with gil:
+    if not raised:
+        raise NativeFailure(f"rhs returned the error code {code} at t = {t:.10g}; 0 means success")
+    error = vars(_unraisable).pop("error")
+    if not isinstance(error, Exception):  # such as Ctrl-C
+        raise error
+    raise NativeFailure(f"rhs raised {error!r} at t = {t:.10g}") from error

@@ -1,0 +1,73 @@
+"""Finds what f does between the nodes of a step: a pulse in time, or a narrow window in a state.
+
+Sums and products of smooth curves are smooth, so only a function or a divisor can hide something,
+and only where its argument varies by more than its own scale. Interval arithmetic finds those
+cells. In each, f along the dense output is compared with the polynomial that stood in for it.
+"""
+
+cimport cython
+from libc.math cimport fabs
+
+from ..rhs.intervals cimport Range, width
+from ..simd cimport LANES
+from .cells cimport advance, enclose_pieces, halve
+from .radau cimport lagrange_at
+
+cdef double SEEN_BY_NODES = 4  # the variation that a step's own nodes resolve
+cdef double NEGLIGIBLE = 0.01  # tolerances, for one cell; there may be many
+cdef double SAMPLE = 0.4531  # a place in a cell where no round number falls
+cdef double NOTHING = 2  # beyond the step
+
+
+@cython.final
+cdef class FeatureSearch:
+    def __init__(self, TapeRhs rhs not None, ErrorEstimate estimate not None):
+        self.rhs, self.enclosure, self.estimate = rhs, Enclosure(rhs), estimate
+
+    cdef void start(self) noexcept nogil:
+        self.enclosure.load_params()
+
+    cdef double first_missed(self, Step step) except -1 nogil:
+        """The position of the first feature that the step has missed, or one beyond the step."""
+        cdef Cell cell = Cell(0, 1, 0)
+        cdef double x, share, variation = self.variation(step, &cell)
+        if variation <= SEEN_BY_NODES:
+            return NOTHING
+        while True:
+            share = cell.right - cell.left
+            x = cell.left + SAMPLE * share
+            step.evaluate(x, self.rhs.y, 1)
+            self.rhs.evaluate(step.time_inside(x))
+            if not (variation > 1 and self.unseen_norm(step, share) > NEGLIGIBLE and halve(&cell)):
+                if self.defect_norm(step, x, share) > 1:
+                    return x
+                if not advance(&cell):
+                    return NOTHING
+            variation = self.variation(step, &cell)
+
+    cdef double variation(self, Step step, const Cell* cell) noexcept nogil:
+        enclose_pieces(step.y, step.piece, step.n, cell.left, cell.right, self.enclosure.states())
+        return self.enclosure.variation(
+            Range(step.time_inside(cell.left), step.time_inside(cell.right))
+        )
+
+    cdef double defect_norm(self, Step step, double x, double share) noexcept nogil:
+        """In tolerances, if f missed its polynomial on this share of the step as it does at x."""
+        cdef double[LANES] weights
+        cdef double defect, norm = 0
+        cdef Py_ssize_t i, j
+        lagrange_at(x, weights)
+        for i in range(step.n):
+            defect = self.rhs.f[i]
+            for j in range(LANES):
+                defect -= weights[j] * step.F[i * LANES + j]
+            norm = max(norm, self.estimate.norm_of_defect(step, i, fabs(defect), share))
+        return norm
+
+    cdef double unseen_norm(self, Step step, double share) noexcept nogil:
+        cdef const Range* ranges = self.enclosure.unseen()
+        cdef double norm = 0
+        cdef Py_ssize_t i
+        for i in range(step.n):
+            norm = max(norm, self.estimate.norm_of_defect(step, i, width(ranges[i]), share))
+        return norm
