@@ -19,7 +19,8 @@ def _is_plain(value: Any) -> bool:
     return type(value) in (tuple, list) and _NUMBERS.issuperset(map(type, value))
 
 
-def time_span(t_span: Any, open_ended: bool = False) -> tuple[float, float]:
+def time_span(t_span: Any, as_scipy: bool = False) -> tuple[float, float]:
+    """If `as_scipy`, the end may also be the start, or infinite."""
     try:
         start, end = (
             map(float, t_span) if _is_plain(t_span) else real_array("t_span", t_span).tolist()
@@ -32,14 +33,12 @@ def time_span(t_span: Any, open_ended: bool = False) -> tuple[float, float]:
             "t_span must be the pair (start, end) of the times to solve between, such as "
             f"(0, 100), not {reprlib.repr(t_span)}.{hint}"
         ) from None
-    if open_ended and end == math.inf and math.isfinite(start):
+    if as_scipy and end in (start, math.inf) and math.isfinite(start):
         return start, end
     if not 0 < length < math.inf:
         raise ValueError(
             f"t_span must be (start, end) with finite times and start < end, not ({start:g}, "
             f"{end:g}). A Caputo equation remembers its past and runs forward only."
-            + " An infinite end needs a terminal event."
-            * (end == math.inf)
         )
     if not SHORTEST_SPAN <= length <= LONGEST_SPAN:
         raise ValueError(

@@ -69,6 +69,8 @@ class FixedStepMethod(Method):
 
 def _step_count(method: str, h: Any, t0: float, t_end: float) -> int:
     """The fewest steps of at most `h` that end on `t_end`, rounding errors aside."""
+    if t_end == math.inf:
+        raise ValueError(f"t_span must have finite times for method {method!r}")
     if h is None:
         raise ValueError(
             f"method {method!r} needs a step, such as h={(t_end - t0) / 1000:g}. The default "

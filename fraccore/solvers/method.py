@@ -12,10 +12,11 @@ from .._support.progress import Progress
 from .._support.resources import check_memory
 from ..equations.model import Model
 from ..errors import SolverError, warn_accuracy
+from .events import EventSet
 from .failures import WROTE_TO_Y, explanation
 from .options import Options
 from .problem import Problem
-from .solution import Solution
+from .solution import Solution, Stats
 
 _BAR_FORMAT = "{percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
 
@@ -25,6 +26,7 @@ class Method(ABC):
 
     name: ClassVar[str]
     uses: ClassVar[tuple[str, ...]]
+    events: EventSet | None = None
 
     def __init__(self, problem: Problem, options: Options) -> None:
         self.problem, self.options = problem, options
@@ -63,6 +65,8 @@ class Method(ABC):
         return np.empty((n, len(times)))
 
     def run(self, progress: bool | float = False) -> Solution:
+        if self.problem.t_end == self.problem.t0:
+            return self._initial_state()
         cause = None
         problem, out, stepper = self.problem, self.output(), self.stepper()
         start = (problem.y0, problem.dy0, problem.alpha, out)
@@ -85,6 +89,16 @@ class Method(ABC):
             if status != Status.FINISHED:
                 raise SolverError(trouble, stepper.reached, solution) from cause
             warn_accuracy(trouble)
+        return solution
+
+    def _initial_state(self) -> Solution:
+        problem = self.problem
+        t = np.array([problem.t0]) if problem.t_eval is None else problem.t_eval
+        y, stats = np.tile(problem.y0[:, None], len(t)), Stats(steps=0, evaluations=0)
+        solution = Solution(t, y, problem.names, problem.alpha, self.name, stats)
+        solution._method = self
+        if self.events is not None:
+            solution.t_events, solution.y_events = self.events.occurrences(self.events.locator())
         return solution
 
 

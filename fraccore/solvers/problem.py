@@ -46,10 +46,10 @@ def pose(
     t_eval: Any = None,
     dy0: Any = None,
     args: Any = (),
-    open_ended: bool = False,
+    as_scipy: bool = False,
 ) -> Problem:
     extra = _extra_arguments(rhs, args)
-    t0, t_end = arguments.time_span(t_span, open_ended)
+    t0, t_end = arguments.time_span(t_span, as_scipy)
     names = rhs.states if isinstance(rhs, Model) else arguments.state_names(y0)
     start = arguments.per_state("y0", y0, names)
     orders = arguments.orders(alpha, names)

@@ -56,7 +56,7 @@ class Radau(Method):
         self.breakpoints = _breakpoints(options.breakpoints)
         self.events = None if options.events is None else EventSet(options.events, problem)
         if problem.t_end == math.inf and not (self.events and self.events.can_end_the_run):
-            raise ValueError("t_span can have an infinite end only with a terminal event")
+            raise ValueError("t_span must have finite times, unless there is a terminal event")
         if options.max_step != math.inf:
             self.max_step = _step_bound("max_step", options.max_step)
         if options.first_step is not None:

@@ -116,7 +116,7 @@ def solve(
         max_step,
         first_step,
     )
-    problem = pose(rhs, t_span, y0, alpha, t_eval, dy0, args, open_ended=events is not None)
+    problem = pose(rhs, t_span, y0, alpha, t_eval, dy0, args, as_scipy=True)
     return set_up(method, problem, options).run(progress)
 
 

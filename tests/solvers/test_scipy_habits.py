@@ -113,3 +113,10 @@ def test_args_may_be_an_array():
 
 def test_first_step_bounds_the_first_step():
     assert fc.solve(lambda t, y: -y, (0, 1), 1, 1, first_step=1e-4).t[1] <= 1e-4
+
+
+@pytest.mark.parametrize("options", [{"events": "y0"}, {"method": "pece", "h": 0.1}])
+def test_a_span_of_no_length_gives_the_initial_state(options):
+    sol = fc.solve(lambda t, y: -y, (4, 4), [2, 3], 0.8, **options)
+    assert sol.t.tolist() == [4]
+    assert sol(4).tolist() == [2, 3]

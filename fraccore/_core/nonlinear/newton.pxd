@@ -32,6 +32,7 @@ cdef class Newton:
     cdef int update_jacobian(self, Step step) except -1 nogil
     cdef int iterate(self, Step step, const Accuracy* accuracy, int* count) except -1 nogil
     cdef bint jacobian_holds(self, Step step) except -1 nogil
+    cdef bint responds(self, Step step, double nudge) except -1 nogil
 
     cdef inline bint has_jacobian(self) noexcept nogil:
         return self.current

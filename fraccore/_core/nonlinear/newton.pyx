@@ -19,9 +19,11 @@ cdef double SLOW_RATIO = 0.9
 cdef double DIVERGING_RATIO = 2  # even in the second iteration
 cdef double MAX_SCALE = 1e4  # in atol: a state near 0 is differenced as if it had this size
 cdef double MIN_SCALE = 1e-100
-# The test of the Jacobian nudges y by these shares of |y| and of atol.
-cdef double NUDGE = 1e-8
-cdef double NUDGE_OF_ATOL = 1e-3
+# The test of the Jacobian nudges y by these shares of its size. The fine one stays inside a sharp
+# switch, and the coarse one rises above the rounding errors of any f.
+cdef double FINE_NUDGE = 1e-13
+cdef double COARSE_NUDGE = 1e-8
+cdef double SIZE_IN_ATOL = 1e5  # of a state near 0
 # The response may fall short by these shares of the expected one, and of the sum of its terms.
 cdef double SHORTFALL = 0.6
 cdef double SHORTFALL_OF_TERMS = 0.02
@@ -122,19 +124,26 @@ cdef class Newton:
 
         One that is too steep, from inside a sharp switch or from a user, makes every change small.
         """
+        cdef Py_ssize_t i
+        for i in range(self.n):
+            self.rhs.y[i] = step.last_value(i)
+        self.rhs.evaluate(step.times[LANES - 1])
+        memcpy(self.unnudged, self.rhs.f, self.n * sizeof(double))
+        return self.responds(step, FINE_NUDGE) or (
+            self.responds(step, COARSE_NUDGE) and self.responds(step, -COARSE_NUDGE)
+        )
+
+    cdef bint responds(self, Step step, double nudge) except -1 nogil:
         cdef Py_ssize_t i, j, n = self.n
-        cdef double t = step.times[LANES - 1], term, expected, total, shortfall, rounding
+        cdef double term, expected, total, shortfall, rounding
         cdef double* y = self.rhs.y
         cdef Row row
         for i in range(n):
             y[i] = step.last_value(i)
-        self.rhs.evaluate(t)
-        for i in range(n):
-            self.unnudged[i] = self.rhs.f[i]
-            self.nudges[i] = NUDGE * fabs(y[i]) + NUDGE_OF_ATOL * self.tolerance.atol(i)
+            self.nudges[i] = nudge * (fabs(y[i]) + SIZE_IN_ATOL * self.tolerance.atol(i))
             self.nudges[i] /= 1 + 3 * i % 7  # uneven, so that neither sums nor differences cancel
             y[i] += self.nudges[i]
-        self.rhs.evaluate(t)
+        self.rhs.evaluate(step.times[LANES - 1])
         for i in range(n):
             row = self.jacobian.row(i)
             if step.factors[i] * fabs(row[i]) > 1:
