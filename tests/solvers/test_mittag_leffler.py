@@ -8,7 +8,7 @@ import fraccore as fc
 def by_series(z, alpha, beta):
     reach = abs(z) ** (1 / alpha)  # the largest term is near exp(reach)
     with mpmath.workdps(30 + int(reach)):
-        terms = range(int((3 * reach + 40) / alpha))
+        terms = range(int((3 * reach + 60) / alpha))
         return complex(
             sum(mpmath.mpc(z) ** k * mpmath.rgamma(mpmath.mpf(alpha) * k + beta) for k in terms)
         )
@@ -43,3 +43,35 @@ def test_real_input_gives_real_output_of_its_shape():
 def test_a_bad_order_is_refused():
     with pytest.raises(ValueError, match="alpha must be positive"):
         fc.mittag_leffler(1, 0)
+
+
+@pytest.mark.parametrize("alpha", [0.25, 0.5, 1, 1.7, 2, 3, 4, 6.5, 10])
+@pytest.mark.parametrize("beta", [-6, -2.5, 0, 1, 4, 15, 30])
+def test_high_orders_and_any_beta_to_relative_accuracy(alpha, beta):
+    for z in [0.11, *np.outer(np.array([1.1, 7, 33]) ** alpha, [1, -1, 0.6 + 0.8j]).flat]:
+        exact = by_series(z, alpha, beta)
+        assert fc.mittag_leffler(z, alpha, beta) == pytest.approx(exact, rel=1e-12, abs=0)
+
+
+def test_order_three_has_its_closed_form():
+    exact = (np.e + 2 * np.exp(-0.5) * np.cos(np.sqrt(3) / 2)) / 3
+    assert fc.mittag_leffler(1, 3) == pytest.approx(exact, rel=1e-15)
+
+
+@pytest.mark.parametrize(("alpha", "beta"), [(0.5, 0.5), (0.75, 0.75), (0.5, 20), (1.5, -1)])
+def test_far_along_the_negative_axis(alpha, beta):
+    for z in (-1e6, -1e12, -1e100):
+        exact = by_asymptotics(z, alpha, beta)
+        assert fc.mittag_leffler(z, alpha, beta) == pytest.approx(exact, rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("alpha", [0.01, 0.5, 1, 2, 3, 10])
+@pytest.mark.parametrize("beta", [-2, 1, 2, 30])
+def test_overflow_is_infinite(alpha, beta):
+    assert (fc.mittag_leffler([1000.0 ** max(alpha, 1), 1e300, np.inf], alpha, beta) > 1e300).all()
+
+
+def test_limits():
+    values = fc.mittag_leffler([1000, -np.inf, np.nan], 0.5)
+    np.testing.assert_array_equal(values, [np.inf, 0, np.nan])
+    assert abs(fc.mittag_leffler(-1e40, 2)) <= 1  # a cosine
