@@ -1,13 +1,16 @@
 """Reading text as editors save it, and writing files whole or not at all."""
 
 import codecs
+import io
 import os
+import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import BinaryIO
 
 PathLike = str | os.PathLike[str]
 
+_WRITE_BITS = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -62,17 +65,32 @@ def check_writable(path: PathLike) -> str:
         raise FileNotFoundError(f"cannot write {os.fspath(path)}: there is no folder {folder}")
     if os.path.isdir(target):
         raise IsADirectoryError(f"cannot write {os.fspath(path)}: it is a folder")
-    if not os.access(folder, os.W_OK):
+    with suppress(FileNotFoundError):
+        # os.replace ignores the mode of the file, and os.access refuses nothing to root.
+        if not (os.stat(path).st_mode & _WRITE_BITS and os.access(path, os.W_OK)):
+            raise PermissionError(f"cannot write {os.fspath(path)}: the file is read-only")
+    if not (_is_stream(path) or os.access(folder, os.W_OK)):
         raise PermissionError(f"cannot write {os.fspath(path)}: the folder is read-only")
     return target
 
 
 @contextmanager
-def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
-    """A binary file that replaces `path` only once it is complete."""
+def atomic_write(path: PathLike, *, replace: bool = True) -> Iterator[BinaryIO]:
+    """A binary file that becomes `path` only once it is complete.
+
+    A pipe or device is written through. Without `replace`, the first of several writers wins,
+    and the others get a FileExistsError.
+    """
     target = check_writable(path)
-    folder, name = os.path.split(target)
-    draft = os.path.join(folder, f".{name[:100]}.{os.urandom(6).hex()}.tmp")
+    if _is_stream(path):
+        # Held back until it is whole, and because some writers seek.
+        with io.BytesIO() as content:
+            yield content
+            with open(path, "wb") as file:
+                file.write(content.getvalue())
+        return
+    # Not named after the target, whose name may already be as long as names can be.
+    draft = os.path.join(os.path.dirname(target), f".fraccore-{os.urandom(6).hex()}.tmp")
     try:
         with open(draft, "xb") as file:
             yield file
@@ -80,7 +98,19 @@ def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
             os.fsync(file.fileno())
         with suppress(FileNotFoundError):
             os.chmod(draft, os.stat(target).st_mode)
-        os.replace(draft, target)
+        (os.replace if replace else _create)(draft, target)
     finally:
         with suppress(FileNotFoundError):
             os.unlink(draft)
+
+
+def _is_stream(path: PathLike) -> bool:
+    return os.path.exists(path) and not os.path.isfile(path)
+
+
+def _create(draft: str, target: str) -> None:
+    try:
+        os.link(draft, target)
+    except OSError:  # Some file systems have no links. If the target exists, this fails too.
+        with open(draft, "rb") as source, open(target, "xb") as file:
+            file.write(source.read())
