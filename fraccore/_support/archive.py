@@ -5,7 +5,7 @@ import os
 import zipfile
 import zlib
 from collections.abc import Mapping
-from typing import Any, Self, cast
+from typing import Any, BinaryIO, Self, cast
 
 import numpy as np
 
@@ -21,7 +21,13 @@ def write_archive(
     path: PathLike, kind: str, version: int, facts: Mapping[str, Any], **arrays: Any
 ) -> None:
     with atomic_write(path) as file:
-        np.savez(file, kind=kind, format=version, facts=json.dumps(facts), **arrays)
+        pack_archive(file, kind, version, facts, **arrays)
+
+
+def pack_archive(
+    file: BinaryIO, kind: str, version: int, facts: Mapping[str, Any], **arrays: Any
+) -> None:
+    np.savez(file, kind=kind, format=version, facts=json.dumps(facts), **arrays)
 
 
 class Archive:

@@ -1,20 +1,18 @@
 """What this process may use of the machine."""
 
+import math
 import os
-from contextlib import suppress
+
+from . import cgroups
 
 _ALWAYS_FITS = 50e6  # bytes; spares small runs the look at the system
-_CONTROL_GROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 def memory_limit() -> float:
-    """In bytes: the least of physical memory, a container's limit and `ulimit -v`."""
+    """In bytes: the least of physical memory, a job's or container's limit and `ulimit -v`."""
     import resource
 
-    limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
-    for path in _CONTROL_GROUP_LIMITS:
-        with suppress(OSError, ValueError), open(path) as file:
-            limits.append(int(file.read()))
+    limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"), *cgroups.memory_limits()]
     address_space = resource.getrlimit(resource.RLIMIT_AS)[0]
     return min(*limits, address_space) if address_space > 0 else min(limits)
 
@@ -30,7 +28,8 @@ def check_memory(numbers: float, what: str, remedy: str) -> None:
 
 
 def usable_cores() -> int:
-    """The cores that this process is bound to, or fewer if OMP_NUM_THREADS says so."""
+    """The cores that this process is bound to, or fewer by a CPU quota or OMP_NUM_THREADS."""
     bound = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    cores = min([bound or 1, *map(math.ceil, cgroups.cpu_limits())])
     asked = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
-    return min(bound or 1, int(asked)) if asked.isdecimal() and int(asked) else bound or 1
+    return min(cores, int(asked)) if asked.isdecimal() and int(asked) else cores

@@ -5,13 +5,14 @@ import json
 import os
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
-from .._support.archive import Archive, write_archive
+from .._support.archive import Archive, pack_archive, write_archive
 from .._support.arrays import Array
-from .._support.files import PathLike
+from .._support.files import PathLike, atomic_write
 from ..equations.model import Model, compiled
 from ..solvers.options import HASHED, set_since_first_release
 from .job import Job
@@ -29,15 +30,17 @@ class Checkpoint:
         self._facts = {"sweep": _fingerprint(job, members)}
         self._folder.mkdir(parents=True, exist_ok=True)
         manifest = self._folder / _MANIFEST
-        if manifest.exists():
-            with Archive(manifest, "checkpoint", FORMAT) as archive:
-                self._check(archive)
-        elif any(not name.startswith(".") for name in os.listdir(self._folder)):
+        names = [name for name in os.listdir(self._folder) if not name.startswith(".")]
+        if not names:
+            # Another sweep may be claiming the folder at this moment.
+            with suppress(FileExistsError), atomic_write(manifest, replace=False) as file:
+                pack_archive(file, "checkpoint", FORMAT, self._facts)
+        elif not manifest.exists():
             raise ValueError(
                 f"the checkpoint folder {self._folder} holds other files; give a new or empty one"
             )
-        else:
-            write_archive(manifest, "checkpoint", FORMAT, self._facts)
+        with Archive(manifest, "checkpoint", FORMAT) as archive:
+            self._check(archive)
 
     def stored(self) -> Iterator[tuple[slice, Array, Array]]:
         for name in sorted(os.listdir(self._folder)):

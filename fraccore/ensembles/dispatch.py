@@ -1,5 +1,6 @@
 """Runs chunks in this thread, on threads, or on an executor, and hands back each as it ends."""
 
+import os
 import threading
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
@@ -49,6 +50,8 @@ def on_executor(job: Job, members: Members, spans: list[slice], executor: Any) -
 class _Task:
     def __init__(self, job: Job, rows: tuple[Array, ...]) -> None:
         self.job, self.rows = job, rows
+        # Dask runs tasks that pickle alike only once, but a right-hand side may be random.
+        self.identity = os.urandom(16)
 
     def __call__(self) -> tuple[Array, Array]:
         return self.job.solve(self.rows)

@@ -1,7 +1,10 @@
+import os
 import shutil
 import subprocess
 import sys
+import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -71,3 +74,34 @@ def test_files_of_format_1_open(tmp_path, monkeypatch):
     for runs in (resumed, fc.Ensemble.load(FIXTURES / "ensemble-1.npz")):
         np.testing.assert_allclose(runs["y"], np.exp(-np.outer([1, 2, 3], [0.5, 1])), rtol=1e-6)
         assert runs.params["k"].tolist() == [1, 2, 3] and runs.ok.all()
+
+
+@pytest.mark.parametrize(("starts", "refused"), [((1, 2), 1), ((1, 1), 0)])
+def test_sweeps_that_start_together(tmp_path, monkeypatch, starts, refused):
+    both_looked, listdir = threading.Barrier(2, timeout=60), os.listdir
+
+    def look(folder):
+        if not (names := listdir(folder)):
+            both_looked.wait()
+        return names
+
+    def sweep(y0):
+        return fc.solve_many(**(SMALL | {"y0": y0}), checkpoint=tmp_path)
+
+    monkeypatch.setattr(os, "listdir", look)
+    with ThreadPoolExecutor(2) as pool:
+        errors = [run.exception() for run in [pool.submit(sweep, y0) for y0 in starts]]
+    assert ["another sweep" in str(error) for error in errors if error] == [True] * refused
+    monkeypatch.delattr(Job, "solve")  # the winner resumes without computing
+    winner = starts[errors.index(None)]
+    np.testing.assert_allclose(sweep(winner)["y"][:, -1], winner * np.exp([-1, -2, -3]), rtol=1e-5)
+
+
+def test_a_file_system_without_links(tmp_path, monkeypatch):
+    def link(*paths):
+        raise PermissionError
+
+    monkeypatch.setattr(os, "link", link)
+    fc.solve_many(**SMALL, checkpoint=tmp_path)
+    with pytest.raises(ValueError, match="another sweep"):
+        fc.solve_many(**(SMALL | {"y0": 2}), checkpoint=tmp_path)

@@ -67,8 +67,12 @@ def test_dask(tmp_path):
     local = dict(host="127.0.0.1", dashboard_address=None, worker_dashboard_address=None)
     with LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster, Client(cluster) as c:
         print(np.array_equal(sweep(executor=c.get_executor(), chunk_size=10), expected))
+        import random
+        runs = fc.solve_many(lambda t, y: [random.random()], (0, 1), np.zeros((8, 1)), 1,
+                             method="rk4", h=0.1, executor=c.get_executor(), chunk_size=1)
+        print(len(set(runs.y[:, 0, -1])))
 """
-    assert run_sweep(tmp_path, ending).split() == ["True"]
+    assert run_sweep(tmp_path, ending).split() == ["True", "8"]
 
 
 @pytest.mark.cluster
