@@ -1,10 +1,13 @@
 """Looking up names, and messages about those that were not found."""
 
+import re
 from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import Any
 
 _MOST_LISTED = 12
+_LEAST_LIKENESS = 0.8  # one wrong letter in five
+_SHORT = 4  # letters; adding or changing one often makes another word, as in cosh or zeta
 
 
 def listing(names: Iterable[str]) -> str:
@@ -14,16 +17,36 @@ def listing(names: Iterable[str]) -> str:
 
 
 def suggestion(name: object, known: Iterable[str]) -> str:
-    """A sentence that offers the known name nearest to `name`, or else lists them."""
-    from difflib import get_close_matches
-
+    """A sentence that offers the known name that `name` likely misspells, or else lists them."""
     names = list(known)
-    typed = str(name)[:100]
-    same_letters = [other for other in names if other.lower() == typed.lower()]
-    nearest = same_letters or get_close_matches(typed, names, n=1, cutoff=0.5)
-    if nearest:
-        return f"Did you mean {nearest[0]!r}?"
+    typed = _letters(str(name)[:100])
+    nearest = max(names, key=lambda other: _likeness(typed, _letters(other)), default=None)
+    if nearest is not None and _likeness(typed, _letters(nearest)) >= _LEAST_LIKENESS:
+        return f"Did you mean {nearest!r}?"
     return f"Known names: {listing(names)}." if names else "There are none."
+
+
+def _letters(name: str) -> str:
+    return re.sub(r"[\s_-]", "", name.casefold())
+
+
+def _likeness(typed: str, known: str) -> float:
+    from difflib import SequenceMatcher
+
+    if typed == known:
+        return 1
+    if abs(len(typed) - len(known)) > 1 + len(known) // (2 * _SHORT):
+        return 0
+    for i in range(len(typed) - 1):
+        before, first, second, after = typed[:i], typed[i], typed[i + 1], typed[i + 2 :]
+        # Two letters swapped, or one doubled
+        if known == before + (first if first == second else second + first) + after:
+            return (1 + _LEAST_LIKENESS) / 2
+    if len(known) < _SHORT or len(known) == _SHORT <= len(typed):
+        return 0
+    if len(known) <= _SHORT + 1 and typed[:1] != known[0]:
+        return 0
+    return SequenceMatcher(None, typed, known).ratio()
 
 
 def index_of(state: Any, names: Sequence[str]) -> int:
