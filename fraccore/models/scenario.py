@@ -14,17 +14,17 @@ from .._support.files import PathLike
 from .._support.names import suggestion
 from ..equations.model import Model
 from ..solvers.arguments import per_state
-from ..solvers.options import STORED, Options
+from ..solvers.options import Options
 from ..solvers.problem import pose
 from ..solvers.solution import Solution
 from ..solvers.solve import METHODS, solve
 from . import scenario_file
+from .scenario_options import checked_options
 
 if TYPE_CHECKING:
     from .._support.hints import PerState, Slopes, Span
 
 _SHIPPED = Path(__file__).with_name("scenarios")
-_STORED_OPTIONS = ("method", *STORED)
 _ARGUMENTS = ("t_span", "y0", "alpha", "method", "t_eval", "dy0", "progress", *Options._fields)
 
 
@@ -64,9 +64,9 @@ class Scenario:
     def __post_init__(self) -> None:
         if not isinstance(self.model, Model):
             raise TypeError(f"model must be a Model, not {type(self.model).__name__}")
-        for option in self.options.keys() - set(_STORED_OPTIONS):
-            hint = suggestion(option, _STORED_OPTIONS)
-            raise ValueError(f"{option!r} is not a solver option of a scenario. {hint}")
+        for name, text in (("title", self.title), ("notes", self.notes)):
+            if text and not isinstance(text, str):
+                raise TypeError(f"{name} must be text, not {type(text).__name__}")
         problem = pose(self.model, self.t_span, self.y0, self.alpha, dy0=self.dy0)
         orders = tuple(problem.alpha.tolist())
         self.__dict__.update(
@@ -74,7 +74,7 @@ class Scenario:
             t_span=(problem.t0, problem.t_end),
             alpha=orders[0] if len(set(orders)) == 1 else orders,
             dy0=None if self.dy0 is None else _given_slopes(self.dy0, problem.names),
-            options=dict(self.options),
+            options=checked_options(self.options, problem),
         )
 
     def solve(self, **overrides: Any) -> Solution:

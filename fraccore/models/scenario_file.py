@@ -6,6 +6,7 @@ import json
 import os
 import re
 import tomllib
+import unicodedata
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -41,9 +42,27 @@ def read(path: PathLike, kind: type[Scenario]) -> Scenario:
         _check_nesting(text)
         return _build(tomllib.loads(text), kind)
     except tomllib.TOMLDecodeError as error:
-        raise ValueError(f"{os.fspath(path)} is not valid TOML: {error}") from None
+        raise ValueError(
+            f"{os.fspath(path)} is not valid TOML: {error}{_lookalike(text)}"
+        ) from None
     except (ValueError, TypeError) as error:
         raise ValueError(f"{os.fspath(path)}: {error}") from None
+
+
+def _lookalike(text: str) -> str:
+    """Names the first character that TOML has no use for and that a reader may not notice.
+
+    Web pages and word processors put them in place of spaces, quotes and minus signs.
+    """
+    bare = _STRING_OR_COMMENT.sub(lambda match: "\n" * match[0].count("\n"), text)
+    if not (found := re.search(r"[^\x00-\x7f]", bare)):
+        return ""
+    character, line = found[0], bare.count("\n", 0, found.start()) + 1
+    name = unicodedata.name(character, "character").lower()
+    remedy = "type a plain space, quote or sign in its place, or delete it"
+    if character.isalnum():
+        remedy = "put the name or text that holds it in quotes"
+    return f". Line {line} has a {name} (U+{ord(character):04X}); {remedy}."
 
 
 def _check_nesting(text: str) -> None:

@@ -64,6 +64,8 @@ def _parse(text: str) -> tuple[tuple[str, ...], Array, Array]:
     reader = csv.reader(io.StringIO(text), delimiter=opening[1], skipinitialspace=True)
     rows = filter(None, map(_without_empty_end, reader))
     names = tuple(name.strip().removeprefix("'") for name in next(rows)[1:])
+    if not names:
+        raise ValueError("it has no column beside t")
     if len(set(names)) < len(names) or "" in names:
         raise ValueError("each column needs a name of its own")
 
@@ -76,8 +78,13 @@ def _parse(text: str) -> tuple[tuple[str, ...], Array, Array]:
             raise ValueError(f"line {reader.line_num}: {str(error)[:100]}") from None
 
     table = np.fromiter(map(numbers, rows), np.dtype((float, len(names) + 1)))
-    if not (np.isfinite(table).all() and (np.diff(table[:, 0]) >= 0).all()):
-        raise ValueError("its times must be sorted and its numbers finite")
+    if not len(table):
+        raise ValueError("it has a header but no rows")
+    if len(rows_at_fault := np.flatnonzero(~np.isfinite(table).all(axis=1))):
+        raise ValueError(f"row {rows_at_fault[0] + 1} below the header holds NaN or infinity")
+    if len(falls := np.flatnonzero(np.diff(table[:, 0]) < 0)):
+        earlier, later = table[falls[0] : falls[0] + 2, 0]
+        raise ValueError(f"its times must be sorted, but {later:.15g} follows {earlier:.15g}")
     return names, table[:, 0].copy(), table[:, 1:].T.copy()
 
 

@@ -3,6 +3,7 @@
 import dataclasses
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -69,6 +70,11 @@ def test_any_title_and_number_round_trip(path, title, number):
         ("format = 1", "", "format = 1"),
         ("t_span", "tspan", "Did you mean 't_span'"),
         ("rtol", "rtoll", "Did you mean 'rtol'"),
+        ("format = 1", "format =\u00a01", "Line 1 has a no-break space"),
+        ("rtol = ", "rtol\u200b = ", "Line 22 has a zero width space"),
+        ('"radau"', "“radau”", "left double quotation mark"),
+        ("1e-9", "1e\u22129", "minus sign"),
+        ('"β" =', "β =", "beta.*in quotes"),
         ("x = 1.5, ", "", "no value for x"),
         ("x = 1.5", "x = true", "y0 takes no true or false"),
         ("[0, 2.5]", "[0, true]", "t_span takes no true or false"),
@@ -113,3 +119,32 @@ def test_a_slope_that_was_left_out_is_not_taken_for_zero(tmp_path):
     assert loaded.solve()(1) == pytest.approx([0.8414709848, 0.3678794412])
     with pytest.raises(ValueError, match="dy0.*for y"):
         loaded.solve(alpha=2)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        *({"method": "nope"}, {"method": 3}, {"rtol": -1}, {"atol": [1, 2, 3]}, {"h": "small"}),
+        *({"h": 0}, {"corrections": 1.5}, {"terms": 0}, {"breakpoints": "x"}, {"max_step": -1}),
+    ],
+)
+def test_a_bad_option_is_refused_at_once(options):
+    with pytest.raises((ValueError, TypeError), match=next(iter(options))):
+        dataclasses.replace(EXPECTED, options=options)
+
+
+@pytest.mark.parametrize(
+    ("given", "kept"),
+    [
+        ({"h": None, "breakpoints": None}, {}),
+        ({"breakpoints": {2, 0.5}}, {"breakpoints": [0.5, 2]}),
+        ({"breakpoints": range(1, 3)}, {"breakpoints": [1, 2]}),
+        ({"atol": np.array([1e-3, 1e-4])}, {"atol": [1e-3, 1e-4]}),
+        ({"atol": {"x": np.float32(1), "z": 2}}, {"atol": {"x": 1, "z": 2}}),
+        ({"method": "pece"}, {"method": "pece"}),  # the step may come with the run
+    ],
+)
+def test_options_of_any_form_round_trip(path, given, kept):
+    scenario = dataclasses.replace(EXPECTED, options=given)
+    scenario.save(path)
+    assert scenario.options == kept and fc.Scenario.load(path) == scenario

@@ -1,0 +1,53 @@
+"""The solver options that a scenario keeps."""
+
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .._support.arrays import labels_of, whole_number
+from .._support.names import suggestion
+from ..errors import AccuracyWarning
+from ..solvers.msgdtm import MOST_TERMS
+from ..solvers.options import STORED, Options
+from ..solvers.pece import PredictorCorrector
+from ..solvers.problem import Problem
+from ..solvers.radau import Radau
+from ..solvers.solve import METHODS
+
+_NAMES = ("method", *STORED)
+
+
+def checked_options(options: Mapping[str, Any], problem: Problem) -> dict[str, Any]:
+    """In forms that a file can hold. None means that an option is not set.
+
+    Each is checked alone, since `Scenario.solve` may yet change the method, the order or the step.
+    """
+    for name in options.keys() - set(_NAMES):
+        hint = suggestion(name, _NAMES)
+        raise ValueError(f"{name!r} is not a solver option of a scenario. {hint}")
+    kept = {name: value for name, value in options.items() if value is not None}
+    for name, value in kept.items():
+        _check(name, value, problem._replace(alpha=np.ones(len(problem.names))))
+    return {name: _plain(value) for name, value in kept.items()}
+
+
+def _check(name: str, value: Any, problem: Problem) -> None:
+    if name == "method":
+        if not isinstance(value, str) or value.lower() not in METHODS:
+            hint = suggestion(value, METHODS)
+            raise ValueError(f"there is no method {value!r}. {hint}")
+    elif name == "terms":
+        whole_number(name, value, 1, MOST_TERMS)
+    elif name in PredictorCorrector.uses:
+        PredictorCorrector(problem, Options(**{"h": problem.t_end - problem.t0, name: value}))
+    else:
+        with warnings.catch_warnings(action="ignore", category=AccuracyWarning):  # a run warns
+            Radau(problem, Options(**{name: value}))
+
+
+def _plain(value: Any) -> Any:
+    if (labels := labels_of(value)) is not None:
+        return {str(label): _plain(value[label]) for label in labels}
+    return np.asarray(sorted(value) if isinstance(value, set | frozenset) else value).tolist()
