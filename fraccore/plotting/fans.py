@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from .panels import COLOURS, chosen_states, curve_style, panels, shared_legend, typeset
+from .legends import add_legends
+from .panels import COLOURS, chosen_states, curve_style, panels, typeset
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -22,5 +23,5 @@ def plot_fans(runs: Ensemble, states: Any, axes: Any) -> Figure:
         band = {"color": COLOURS[0], "linewidth": 0}
         panel.fill_between(runs.t, low, high, alpha=0.35, label="middle 50%", **band)
         panel.fill_between(runs.t, lowest, highest, alpha=0.15, label="middle 90%", **band)
-    shared_legend(figure, chosen[0])
+    add_legends(figure, chosen)
     return figure

@@ -9,7 +9,8 @@ from .._support.arrays import Array
 from .._support.extras import require
 from .._support.names import orders_text
 from ..equations.model import compiled
-from .panels import COLOURS, MOST_PANELS, curve_style, panels, shared_legend, typeset
+from .legends import add_legends
+from .panels import COLOURS, MOST_PANELS, curve_style, panels, typeset
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -55,7 +56,7 @@ def plot_fit(fit: Fit) -> Figure:
             panel.spines[["top", "right"]].set_visible(False)
             panel.grid(alpha=0.25, linewidth=0.6)
     figure.align_ylabels()
-    shared_legend(figure, figure.axes[0])
+    add_legends(figure, figure.axes)
     return figure
 
 

@@ -6,6 +6,7 @@ import math
 import os
 import re
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -59,6 +60,13 @@ def chosen_states(states: Any, names: Sequence[str]) -> list[str]:
     return chosen
 
 
+def _close_when_shown(figure: Figure, **_: object) -> None:
+    """A notebook shows a cell's value, which calls this, and then every figure that is open."""
+    pyplot = require("matplotlib.pyplot", "plot")
+    if "inline" in pyplot.get_backend():
+        pyplot.close(figure)
+
+
 def panels(labels: Sequence[str], axes: Any = None) -> tuple[Figure, list[Any]]:
     """A figure with a panel against time for each label, or the user's `axes` labelled so."""
     if axes is None:
@@ -74,22 +82,16 @@ def panels(labels: Sequence[str], axes: Any = None) -> tuple[Figure, list[Any]]:
             panel.margins(x=0)
             panel.ticklabel_format(useOffset=False)
     chosen = list(np.ravel(axes))
+    for panel in chosen:
+        if not isinstance(panel, require("matplotlib.axes", "plot").Axes):
+            raise TypeError(f"axes must be Matplotlib Axes, not {type(panel).__name__}")
     if len(chosen) < len(labels):
         raise ValueError(f"axes must hold {len(labels)} panels, one per state, not {len(chosen)}")
     for panel, label in zip(chosen, labels, strict=False):
         panel.set(xlabel="$t$", ylabel=label)
-    return chosen[0].figure, chosen[: len(labels)]
-
-
-def shared_legend(figure: Figure, panel: Any) -> None:
-    """One legend above all panels, for the curves of `panel`. It replaces an earlier one."""
-    handles, labels = panel.get_legend_handles_labels()
-    if figure.get_layout_engine() is None or len(figure.axes) == 1:
-        panel.legend(handles, labels, frameon=False)
-        return
-    figure.legends.clear()
-    columns = max(1, int(10 * figure.get_figwidth() / (max(map(len, labels), default=0) + 6)))
-    figure.legend(handles, labels, loc="outside upper center", ncols=columns, frameon=False)
+    figure = chosen[0].figure.figure  # the whole figure, not a SubFigure
+    figure._repr_mimebundle_ = partial(_close_when_shown, figure)
+    return figure, chosen[: len(labels)]
 
 
 def image_format(path: PathLike) -> str:

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .panels import curve_style, shared_legend
+from .legends import add_legends
+from .panels import curve_style
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -29,5 +30,5 @@ def plot_partial_sums(solution: Solution, sums: Sequence[Series]) -> Figure:
             label = f"terms 0 to {partial_sum.terms}"
             panel.plot(times, curve[state], label=label, **curve_style(i))
         panel.set_ylim(low - _MARGIN * (high - low), high + _MARGIN * (high - low))
-    shared_legend(figure, figure.axes[0])
+    add_legends(figure, figure.axes)
     return figure

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._support.names import orders_text
-from .panels import chosen_states, curve_style, panels, plain, shared_legend, typeset
+from .legends import add_legends
+from .panels import chosen_states, curve_style, panels, plain, typeset
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -19,8 +20,9 @@ if TYPE_CHECKING:
 def plot_solutions(
     solutions: Sequence[Solution], states: Any, labels: Sequence[str] | None, axes: Any
 ) -> Figure:
-    if isinstance(labels, str):
-        labels = [labels]
+    if labels is not None:
+        several = np.iterable(labels) and not isinstance(labels, str)
+        labels = [str(label) for label in labels] if several else [str(labels)]
     if labels is not None and len(labels) != len(solutions):
         raise ValueError(f"labels must hold {len(solutions)} texts, one per solution")
     names = chosen_states(states, solutions[0].names)
@@ -39,7 +41,7 @@ def plot_solutions(
             panel.plot(
                 t, y[solution.names.index(name)], label=text, **curve_style(len(panel.lines))
             )
-    shared_legend(figure, chosen[0])
+    add_legends(figure, chosen)
     return figure
 
 
