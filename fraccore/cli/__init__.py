@@ -2,15 +2,17 @@
 
 import argparse
 import importlib
-import io
 import os
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import redirect_stderr, redirect_stdout
 from typing import Any
 
 from .. import __version__
 from ..errors import SolverError
+from .positionals import positionals_first
+from .streams import GuardedStream
 
 _COMMANDS = {
     "solve": "solve a scenario at one or several orders",
@@ -24,6 +26,21 @@ _INTERRUPTED, _BROKEN_PIPE = 130, 141  # as a shell reports the signals
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = [*(sys.argv[1:] if argv is None else argv)]  # `list` may be the submodule here
+    output, errors = GuardedStream(sys.stdout), GuardedStream(sys.stderr)
+    with redirect_stdout(output), redirect_stderr(errors):
+        try:
+            status = _run(words)
+        finally:
+            output.flush()
+        if status or output.failure is None:
+            return status
+        if isinstance(output.failure, BrokenPipeError):
+            return _BROKEN_PIPE
+        print(f"fraccore: error: standard output: {output.failure.strerror}", file=sys.stderr)
+        return 1
+
+
+def _run(words: list[str]) -> int:
     parser = argparse.ArgumentParser(
         prog="fraccore", description="Solve, analyse and fit Caputo fractional equations."
     )
@@ -34,19 +51,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         if words[:1] == [name]:  # the others' imports would only slow the start
             module = importlib.import_module(f".{name}", __name__)
             module.configure(command)
+            words = [name, *positionals_first(command, words[1:])]
     options = parser.parse_args(words)
     os.environ["MPLBACKEND"] = "Agg"  # plots go to files
-    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
-        sys.stdout.reconfigure(errors="backslashreplace")  # a legacy code page may have no β
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
             warnings.simplefilter("ignore", DeprecationWarning)  # of libraries, for developers
             module.run(options)
-        sys.stdout.flush()
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return _BROKEN_PIPE
     except KeyboardInterrupt:
         print("fraccore: interrupted", file=sys.stderr)
         return _INTERRUPTED

@@ -6,7 +6,7 @@ import time
 
 import numpy as np
 
-from .._support.arrays import whole_number
+from .._support.arrays import Array, whole_number
 from .._support.files import check_writable
 from .._support.names import orders_text
 from .._support.text_tables import text_table
@@ -39,7 +39,8 @@ def run(options: argparse.Namespace) -> None:
     scenario = load_scenario(options)
     names = scenario.model.states
     alphas = [orders(alpha, names) for alpha in options.alpha or [scenario.alpha]]
-    _check_outputs(options, names)
+    targets = _targets(options.out, alphas) if options.out else []
+    _check_outputs(options, names, targets)
     given = {name: getattr(options, name) for name in ("t_span", "method", *FLAGS)}
     overrides = {name: value for name, value in given.items() if value is not None}
     if options.points is not None:
@@ -53,8 +54,11 @@ def run(options: argparse.Namespace) -> None:
         if len(solutions) == 1:
             print(scenario.title or options.scenario)
         print(f"\n{_summary(solutions[-1], seconds, options.check)}")
-    if options.out:
-        _save(solutions, options.out)
+    if targets:
+        print()
+    for solution, target in zip(solutions, targets, strict=False):
+        solution.save(target)
+        print(f"wrote {target}")
     if options.plot:
         from ..plotting.panels import save_figure
 
@@ -62,13 +66,14 @@ def run(options: argparse.Namespace) -> None:
         print(f"\nwrote {options.plot}")
 
 
-def _check_outputs(options: argparse.Namespace, names: tuple[str, ...]) -> None:
+def _check_outputs(options: argparse.Namespace, names: tuple[str, ...], targets: list[str]) -> None:
     """Before the run, so that a long one is not lost to a misspelt file name."""
     if options.out:
         from ..solvers.storage import file_kind
 
         file_kind(options.out)
-        check_writable(options.out)
+    for target in targets:
+        check_writable(target)
     if options.plot:
         from ..plotting.panels import chosen_states, image_format
 
@@ -101,13 +106,13 @@ def _rounded(value: float, digits: int) -> float:
     return float(f"{value:.{digits}g}")
 
 
-def _save(solutions: list[Solution], path: str) -> None:
+def _targets(path: str, alphas: list[Array]) -> list[str]:
+    """A file for each run."""
+    if len(alphas) == 1:
+        return [path]
     stem, suffix = os.path.splitext(path)
-    print()
-    for solution in solutions:
-        tag = "_".join(map(str, solution.alpha.tolist()))
-        if len(set(solution.alpha)) == 1:
-            tag = orders_text(solution.alpha)
-        target = path if len(solutions) == 1 else f"{stem}-alpha{tag}{suffix}"
-        solution.save(target)
-        print(f"wrote {target}")
+    tags = [
+        orders_text(alpha) if len(set(alpha)) == 1 else "_".join(map(str, alpha.tolist()))
+        for alpha in alphas
+    ]
+    return [f"{stem}-alpha{tag}{suffix}" for tag in tags]

@@ -1,6 +1,8 @@
 """``fraccore solve`` and ``fraccore list``."""
 
 import io
+import os
+import subprocess
 import sys
 from pathlib import Path
 
@@ -128,3 +130,54 @@ def test_a_missing_extra_is_reported_before_the_run(run, monkeypatch):
     status, out, err = run("solve dengue --plot run.png")
     assert (status, out) == (1, "")
     assert "pip install matplotlib" in err
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "--set k=2 --alpha 1 decay.toml",
+        "--alpha 1 --set k=2 decay.toml",
+        "--alp 1 decay.toml --set k=2 --t-span -1 0",
+        "--set k=2 --states y decay.toml --plot run.png",
+        "--set k=2 --alpha 1 -- decay.toml",
+    ],
+)
+def test_the_scenario_may_follow_a_list(run, line):
+    status, out, _ = run(f"solve {line}")
+    assert (status, final_values(out)) == (0, pytest.approx([np.exp(-2)], rel=1e-5))
+
+
+def test_two_files_may_follow_a_list(run):
+    Path("data.csv").write_text("t,n\n" + "".join(f"{t},{np.exp(-t / 2)}\n" for t in range(6)))
+    line = "fit --alpha 1 --out fit.toml --free k=0:3 --observe y=n --time t decay.toml data.csv"
+    assert run(line)[0] == 0
+    assert fc.Scenario.load("fit.toml").model.params["k"] == pytest.approx(0.5, rel=1e-4)
+
+
+def test_a_missing_or_misspelt_scenario_after_a_list(run):
+    assert "required: SCENARIO" in run("solve --alpha 1 0.9")[2]
+    assert "Did you mean 'dengue'" in run("solve --alpha 0.9 denge")[2]
+
+
+@pytest.mark.parametrize(
+    ("redirection", "status"), [("", 141), ("2>&1", 141), (">&-", 0), (">&- 2>&-", 0)]
+)
+@pytest.mark.parametrize("flag", ["", "-u"])
+def test_files_are_written_whatever_happens_to_the_output(run, redirection, status, flag):
+    reader, writer = os.pipe()
+    os.close(reader)
+    line = f'"$0" {flag} -m fraccore solve decay.toml --rtol 1e-15 --out run.csv {redirection}'
+    with open(writer, "wb") as broken:
+        done = subprocess.run(
+            ["sh", "-c", line, sys.executable], stdout=broken, stderr=subprocess.PIPE
+        )
+    assert done.returncode == status and b"Error" not in done.stderr
+    assert fc.Solution.load("run.csv")["y"][-1] == pytest.approx(np.exp(-1))
+
+
+def test_an_accent_in_an_ascii_locale(run):
+    Path("decay.toml").write_text('title = "Zoë"\n' + DECAY, "utf-8")
+    locale = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    command = [sys.executable, "-m", "fraccore", "solve", "decay.toml"]
+    out = subprocess.check_output(command, env=locale, text=True)
+    assert out.startswith(r"Zo\xeb") and final_values(out) == pytest.approx([np.exp(-1)], rel=1e-5)
