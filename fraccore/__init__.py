@@ -14,6 +14,7 @@ except ImportError as error:
 
 from . import models
 from .equations.model import Model
+from .equations.tables import Table
 from .errors import AccuracyWarning, SolverError
 from .solvers.events import Event
 from .solvers.solution import Solution
@@ -53,6 +54,7 @@ __all__ = [
     "Series",
     "Solution",
     "SolverError",
+    "Table",
     "analyze",
     "equilibria",
     "fit",

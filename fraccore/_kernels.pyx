@@ -15,6 +15,7 @@ from libc.string cimport memcpy
 import numpy as np
 
 from ._core.memory.modes cimport group_orders, mode_weights, modes_felt, rate
+from ._core.rhs.functions cimport Coefficient
 from ._core.rhs.series cimport Series, cauchy
 from ._core.rhs.tape cimport DIV, DOT, DOT_ADD, MUL, MUL_ADD, function_of, run_scalar
 from ._core.simd cimport LAGS, LANES, Instruction, chosen_kernels
@@ -316,7 +317,7 @@ cdef class Transform:
         cdef const Instruction* body = self.rhs.tape.body
         memcpy(self.rhs.y, y, n * sizeof(double))
         self.rhs.y[time] = t
-        run_scalar(body, n_body, self.rhs.y)
+        run_scalar(self.rhs.tape, body, n_body, self.rhs.y)
         self.rhs.evaluations += 1
         for i in range(time + 1):
             self.series[i, 0] = self.rhs.y[i]
@@ -349,7 +350,8 @@ cdef class Transform:
         if i.op == DIV:
             return (s.a[k] - cauchy(s.b + 1, s.w, k - 1)) / s.b[0]
         s.slope, s.inner = &self.slopes[position, 0], &self.inners[position, 0]
-        return function_of(i).series(&s, k) if function_of(i).series else NAN
+        cdef Coefficient series = function_of(self.rhs.tape, i).series
+        return series(&s, k) if series else NAN
 
     cdef inline double product(self, int left, int right, Py_ssize_t k) noexcept nogil:
         if not self.varies[left]:

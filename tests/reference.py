@@ -1,4 +1,4 @@
-"""Reference problems. Each case in data/cases.json names the source of its values."""
+"""Reference problems. Each case in data/ names the source of its values."""
 
 import json
 from math import gamma
@@ -12,6 +12,10 @@ CASES = {
     case["name"]: case
     for case in json.loads((Path(__file__).parent / "data/cases.json").read_text())
 }
+EXTENDED = {
+    case["name"]: case
+    for case in json.loads((Path(__file__).parent / "data/extended.json").read_text())
+}
 DECAY = fc.Model({"y": "-k*y"}, {"k": 1})
 
 
@@ -20,6 +24,20 @@ def solve_case(name, **options):
     model = fc.Model(case["equations"], case.get("params"))
     span = (0, case["t"][-1])
     return fc.solve(model, span, case["y0"], case["alpha"], dy0=case.get("dy0"), **options)
+
+
+def extended_case(name):
+    """The arguments of `solve`, and its keywords."""
+    case = EXTENDED[name]
+    tables = {key: fc.Table(**table) for key, table in case["model"].get("tables", {}).items()}
+    options = dict(case["solve"])
+    if "events" in options:
+        options["events"] = [
+            fc.Event.at(event["at"], event["reset"]) if "at" in event else fc.Event(**event)
+            for event in options["events"]
+        ]
+    model = fc.Model(**case["model"] | {"tables": tables})
+    return (model, (0, case["t"][-1]), case["y0"], case["alpha"]), options
 
 
 def decay(t, alpha, k=1):

@@ -1,7 +1,7 @@
 """Memory for the kernels: checked, aligned, and freed with its owner."""
 
 from libc.stdlib cimport free, malloc, realloc
-from libc.string cimport memcpy, memset
+from libc.string cimport memcpy, memmove, memset
 
 import numpy as np
 
@@ -98,6 +98,11 @@ cdef class Log:
             self.rows, self.capacity = <double*>grown, capacity
         self.length += 1
         return self.rows + (self.length - 1) * self.width
+
+    cdef void drop_first(self, Py_ssize_t count) noexcept nogil:
+        self.length -= count
+        if count:
+            memmove(self.rows, self.row(count), self.size() * sizeof(double))
 
     def to_array(self):
         array = np.empty((self.length, self.width))

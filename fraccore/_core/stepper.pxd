@@ -10,12 +10,14 @@ cpdef enum Status:
     TOO_STIFF
     TOO_MANY_STEPS
     ERROR_CODE
+    NEGATIVE_LAG
+    PILE_UP
 
 
 cdef class Stepper:
     cdef readonly Rhs rhs
     cdef Arena arena
-    cdef Py_ssize_t n
+    cdef Py_ssize_t n, n_visible  # the states beyond those are the solver's own
     cdef double t0, t_end
     cdef const double[::1] t_eval
     cdef const double* times  # NULL if every step is kept

@@ -12,6 +12,8 @@ class Status(IntEnum):
     TOO_STIFF = 4
     TOO_MANY_STEPS = 5
     ERROR_CODE = 6
+    NEGATIVE_LAG = 7
+    PILE_UP = 8
 
 class Stepper:
     rhs: Rhs
@@ -21,7 +23,9 @@ class Stepper:
     rejected: int
     reached: float
     unstable_at: float
-    def solve(self, y0: Array, dy0: Array, alpha: Array, out: Array | None) -> int: ...
+    def solve(
+        self, y0: Array, dy0: Array, alpha: Array, out: Array | None, params: Array | None = None
+    ) -> int: ...
     def solve_members(
         self, params: Array, y0: Array, dy0: Array, alpha: Array, out: Array, outcomes: Array
     ) -> None: ...

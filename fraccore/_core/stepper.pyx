@@ -21,6 +21,7 @@ cdef class Stepper:
 
     def __init__(self, Rhs rhs not None, double t0, double t_end, const double[::1] t_eval):
         self.rhs, self.n, self.arena = rhs, rhs.n_states, Arena()
+        self.n_visible = self.n
         self.t0, self.t_end, self.t_eval = t0, t_end, t_eval
         if t_eval is not None:
             self.times, self.n_times = &t_eval[0], t_eval.shape[0]
@@ -28,14 +29,17 @@ cdef class Stepper:
 
     def solve(
         self, const double[::1] y0 not None, const double[::1] dy0 not None,
-        const double[::1] alpha not None, double[:, ::1] out,
+        const double[::1] alpha not None, double[:, ::1] out, const double[::1] params=None,
     ):
         """Run once, fill the first `recorded` columns of `out`, and return a `Status`."""
         if not y0.shape[0] == dy0.shape[0] == alpha.shape[0] == self.n:
             raise ValueError("y0, dy0 and alpha must hold one value per state")
-        if self.n_times and (out is None or (out.shape[0], out.shape[1]) != (self.n, self.n_times)):
+        shape = self.n_visible, self.n_times
+        if self.n_times and (out is None or (out.shape[0], out.shape[1]) != shape):
             raise ValueError("out must be shaped (states, times)")
         self.out = &out[0, 0] if self.n_times else NULL
+        if params is not None and params.shape[0]:
+            self.rhs.set_params(&params[0])
         cdef int status
         with nogil:
             status = self.run(&y0[0], &dy0[0], &alpha[0])
@@ -51,7 +55,8 @@ cdef class Stepper:
         A member that fails or is unstable becomes NaN.
         """
         cdef Py_ssize_t member, i, k, kept, count = out.shape[0]
-        if (out.shape[1], out.shape[2], outcomes.shape[1]) != (self.n, self.n_times, 3) or not (
+        shape = self.n_visible, self.n_times, 3
+        if (out.shape[1], out.shape[2], outcomes.shape[1]) != shape or not (
             count == params.shape[0] == y0.shape[0] == dy0.shape[0] == alpha.shape[0]
             == outcomes.shape[0] and y0.shape[1] == dy0.shape[1] == alpha.shape[1] == self.n
         ):
@@ -66,7 +71,7 @@ cdef class Stepper:
                 outcomes[member, 0], outcomes[member, 1] = status, self.reached
                 outcomes[member, 2] = self.unstable_at
                 kept = self.recorded if status == FINISHED and isnan(self.unstable_at) else 0
-                for i in range(self.n):
+                for i in range(self.n_visible):
                     for k in range(kept, self.n_times):
                         out[member, i, k] = NAN
 
@@ -81,7 +86,7 @@ cdef class Stepper:
         while self.times != NULL and self.recorded < self.n_times:
             if self.times[self.recorded] > self.t0:
                 break
-            for i in range(self.n):
+            for i in range(self.n_visible):
                 self.out[i * self.n_times + self.recorded] = y0[i]
             self.recorded += 1
 

@@ -89,7 +89,7 @@ class Archive:
         kind, stored = str(self._array("kind")), self._array("format").tolist()
         self.expect(kind == self._kind, f"it holds a saved {kind[:40]}")
         self.expect(type(stored) is int and stored > 0, "it does not give its format")
-        if stored != version:
+        if stored > version:
             raise ValueError(
                 f"{self._label} has format {stored}, and this fraccore reads format {version}; "
                 "upgrade fraccore"

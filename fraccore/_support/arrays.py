@@ -1,5 +1,7 @@
 """Users' numbers to float arrays, with errors that name the argument."""
 
+import math
+import numbers
 import reprlib
 from collections.abc import Sequence
 from typing import Any, TypeAlias
@@ -64,3 +66,18 @@ def by_state(argument: str, value: Any, states: Sequence[str], default: Any = No
     if missing and default is None:
         raise ValueError(f"{argument} has no value for {listing(missing)}")
     return [named.get(state, default) for state in states]
+
+
+def expression(argument: str, value: Any) -> Any:
+    if isinstance(value, str) or hasattr(value, "free_symbols"):
+        return value
+    if not isinstance(value, numbers.Real) or not math.isfinite(value):
+        raise TypeError(
+            f"{argument} takes finite numbers and expressions, not {reprlib.repr(value)}"
+        )
+    return float(value)
+
+
+def is_function(value: Any) -> bool:
+    """SymPy's symbols can be called too."""
+    return callable(value) and not hasattr(value, "free_symbols")

@@ -20,3 +20,5 @@ Span: TypeAlias = Sequence[float] | Array
 Matrix: TypeAlias = ArrayLike | sparray | spmatrix
 # f(t, y, *args); the user's own arguments can be anything
 Function: TypeAlias = Callable[..., Any]
+Earlier: TypeAlias = Expression | Function
+History: TypeAlias = Earlier | Sequence[Earlier] | Array | Mapping[str, Earlier]

@@ -33,7 +33,7 @@ class Job(NamedTuple):
         if out is None or not everything:
             out = np.empty((count, n, self.n_times))
         outcomes = np.empty((count, 3))
-        stepper = self.method.stepper()
+        stepper, rows = self.method.stepper(), self.method.rows(*rows)
         stepper.monitor = monitor
         try:
             stepper.solve_members(*rows, out, outcomes)  # type: ignore[call-arg]

@@ -12,7 +12,10 @@ from ..solvers import arguments
 
 
 class Members(NamedTuple):
-    """The arrays are shaped (members, states), and take no memory along an axis they share."""
+    """The arrays are shaped (members, states), and take no memory along an axis they share.
+
+    Above order 2, `dy0` has the higher derivatives beside y'.
+    """
 
     names: tuple[str, ...]
     y0: Array
@@ -20,6 +23,7 @@ class Members(NamedTuple):
     alpha: Array
     defaults: Array  # the model's parameter values
     varied: dict[int, Array]  # by the parameter's position
+    model: Model | None = None
 
     def rows(self, span: slice) -> tuple[Array, ...]:
         """(params, y0, dy0, alpha) of some members, as the steppers take them."""
@@ -27,16 +31,25 @@ class Members(NamedTuple):
         params = np.tile(self.defaults, (len(y0), 1))
         for position, values in self.varied.items():
             params[:, position] = values[span]
-        return params, y0, np.where(alpha > 1, dy0, 0), alpha
+        if self.model is not None:
+            compiled(self.model).follow_orders(params, alpha)
+        used = np.hstack([alpha > k + 1 for k in range(dy0.shape[1] // len(self.names))])
+        return params, y0, np.where(used, dy0, 0), alpha
 
 
-def gather(rhs: Any, y0: Any, alpha: Any, dy0: Any, params: Any) -> Members:
+def gather(rhs: Any, y0: Any, alpha: Any, dy0: Any, derivatives: Any, params: Any) -> Members:
     names = rhs.states if isinstance(rhs, Model) else _state_names(y0)
     tables = {
         "y0": _table("y0", y0, names),
         "alpha": _table("alpha", alpha, names),
-        "dy0": _table("dy0", 0 if dy0 is None else dy0, names, default=0),
     }
+    highest = np.broadcast_to(np.nan_to_num(tables["alpha"]).max(axis=0, initial=0), len(names))
+    slopes = {"dy0": dy0}
+    if derivatives is not None or 2 < highest.max() <= arguments.HIGHEST_ORDER:
+        rows = arguments.derivative_rows(dy0, derivatives, highest, names)
+        slopes = {f"initial_derivatives[{k}]": row for k, row in enumerate(rows)} or slopes
+    for name, row in slopes.items():
+        tables[name] = _table(name, 0 if row is None else row, names, default=0)
     columns = _parameter_columns(rhs, params)
     lengths = {name: len(values) for name, values in (tables | columns).items()}
     if len(set(lengths.values()) - {1}) > 1 or 0 in lengths.values():
@@ -48,17 +61,29 @@ def gather(rhs: Any, y0: Any, alpha: Any, dy0: Any, params: Any) -> Members:
             member = np.argwhere(~np.isfinite(values))[0, 0]
             raise ValueError(f"{name} must be finite, and is not for member {member}")
     full = {name: np.broadcast_to(values, (count, len(names))) for name, values in tables.items()}
-    for extreme in (full["alpha"].min(axis=0), highest := full["alpha"].max(axis=0)):
-        arguments.check_orders(extreme.tolist(), names)
-    if dy0 is None or labels_of(dy0):  # asks for the slopes that orders above 1 lack
-        given = None if dy0 is None else dict.fromkeys(dy0.keys(), 0)
-        arguments.initial_slopes(given, highest, names)
+    for extreme in (full["alpha"].min(axis=0), highest):
+        arguments.check_orders(extreme.tolist(), names, arguments.HIGHEST_ORDER)
+    for k, row in enumerate(slopes.values()):
+        if row is None or labels_of(row):  # asks for the slopes that orders above 1 lack
+            given = None if row is None else dict.fromkeys(row.keys(), 0)
+            arguments.initial_slopes(given, highest - k, names)
+    dy0 = (
+        np.hstack([full[name] for name in slopes]) if len(slopes) > 1 else full[next(iter(slopes))]
+    )
     varied = {
         compiled(rhs).parameter_index(name): np.broadcast_to(values, count)
         for name, values in zip(params.keys() if columns else (), columns.values(), strict=True)
     }
     defaults = compiled(rhs).values if isinstance(rhs, Model) else np.empty(0)
-    return Members(names, full["y0"], full["dy0"], full["alpha"], defaults, varied)
+    return Members(
+        names,
+        full["y0"],
+        dy0,
+        full["alpha"],
+        defaults,
+        varied,
+        rhs if isinstance(rhs, Model) else None,
+    )
 
 
 def _state_names(y0: Any) -> tuple[str, ...]:

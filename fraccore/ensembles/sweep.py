@@ -34,6 +34,7 @@ if TYPE_CHECKING:
 
     from .._support.hints import Function, Names, PerMember, Span
 
+_DERIVATIVES = ("dy0", "initial_derivatives")
 _DEFAULT_TIMES = 101
 _MOST_WORKERS = 4096
 _CHUNKS_PER_THREAD = 16  # so that the threads end together
@@ -65,9 +66,11 @@ def solve_many(
     Parameters
     ----------
     model, t_span, solve_options
-        As for `solve`, with the methods "radau", "pece" and "rk4", and without events.
+        As for `solve`, with the methods "radau", "pece" and "rk4". Events must reset, and
+        not be terminal.
     y0, alpha
-        Broadcast against (members, states), as is `dy0`: one order per member is a column,
+        Broadcast against (members, states), as are `dy0` and each of `initial_derivatives`:
+        one order per member is a column,
         ``orders[:, None]``. A mapping gives each state one value or one per member.
     params : mapping of name to one value, or one per member
     t_eval : the times to keep; 101 evenly spaced ones by default
@@ -80,7 +83,8 @@ def solve_many(
     states : the names of the states to keep; all by default
     chunk_size : members per chunk
     """
-    members = gather(model, y0, alpha, solve_options.pop("dy0", None), params)
+    dy0, derivatives = (solve_options.pop(name, None) for name in _DERIVATIVES)
+    members = gather(model, y0, alpha, dy0, derivatives, params)
     job = _job(model, t_span, t_eval, members, states, solve_options)
     count = len(members.y0)
     threads = _threads(model, workers, executor)
@@ -118,16 +122,32 @@ def _job(
 ) -> Job:
     name, args = options.pop("method", "radau"), options.pop("args", ())
     for option in options.keys() - set(Options._fields):
-        known = (*Options._fields, "method", "args", "dy0", "checkpoint", "states", "chunk_size")
+        known = (
+            *Options._fields,
+            "method",
+            "args",
+            *_DERIVATIVES,
+            "checkpoint",
+            "states",
+            "chunk_size",
+        )
         raise TypeError(f"solve_many has no option {option!r}. {suggestion(option, known)}")
-    if options.get("events") is not None:
-        raise ValueError("solve_many keeps no events; call solve for each member that needs them")
     if str(name).lower() == "msgdtm":
         raise ValueError("solve_many takes the methods 'radau', 'pece' and 'rk4', not 'msgdtm'")
     times = np.linspace(*time_span(t_span), _DEFAULT_TIMES) if t_eval is None else t_eval
     start = dict(zip(members.names, members.y0[0], strict=True))
-    problem = pose(model, t_span, start, members.alpha[0], times, members.dy0[0], args)
+    derivatives = list(members.dy0[0].reshape(-1, len(start)))
+    highest = members.alpha.max(axis=0)
+    problem = pose(model, t_span, start, highest, times, None, args, False, derivatives)
     method = set_up(name, problem, Options(**options))
+    if method.events and not all(e.reset and not e.terminal for e in method.events.events):
+        raise ValueError(
+            "solve_many keeps no events, so it takes only those that reset and are not terminal; "
+            "call solve for each member that needs others"
+        )
+    if isinstance(model, Model) and compiled(model).loose_exponent:
+        params, *_, alpha = members.rows(slice(None))
+        compiled(model).check_exponent(params, alpha)
     method.check_orders([members.alpha.min(), members.alpha.max()])
     wanted = members.names if states is None else [states] if isinstance(states, str) else states
     kept = list(dict.fromkeys(index_of(state, members.names) for state in wanted))

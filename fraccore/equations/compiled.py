@@ -3,15 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from .._core.rhs.tape import Tape, TapeRhs
 from .._support.arrays import Array
 from .._support.names import suggestion
+from ..errors import warn_accuracy
 from .graph import Graph
 from .system import System
+from .tables import outside_message
+
+if TYPE_CHECKING:
+    from .expansion import Expansion, Request
+
+_KEPT_EXPANSIONS = 32
 
 
 class Formulas(NamedTuple):
@@ -42,8 +49,9 @@ class CompiledModel:
     states, params : names
     values : (params,) array, read-only
     graph, outputs : the equations are the nodes `outputs`. Copy the graph before adding to it.
-    rhs : the equations as `Formulas`
-    equation_texts, definition_texts : by name
+    equation_texts, definition_texts, tables : by name
+    order : for each parameter that follows an order, its state, or None if that is every state
+    has_delays, has_derivatives : whether the equations hold y(t - lag), or D(y, order)
     """
 
     def __init__(self, system: System, values: Sequence[float]) -> None:
@@ -52,7 +60,18 @@ class CompiledModel:
         self.states, self.params = system.states, system.params
         self.graph, self.outputs = system.graph, system.outputs
         self.equation_texts, self.definition_texts = system.equation_texts, system.definition_texts
-        self.rhs = Formulas(system.tape, self.values)
+        self.tables, self.order = system.tables, system.order
+        self.has_delays = "delayed" in system.operations
+        self.has_derivatives = "derivative" in system.operations
+
+    @property
+    def rhs(self) -> Formulas:
+        """The equations. It raises a ValueError if they depend on the past."""
+        return Formulas(self._system.tape, self.values)
+
+    @property
+    def compares_states(self) -> bool:
+        return self._system.compares_states
 
     def with_values(self, values: Sequence[float]) -> CompiledModel:
         return CompiledModel(self._system, values)
@@ -71,6 +90,63 @@ class CompiledModel:
         tape = self._system.switch_tape
         return None if tape is None else TapeRhs(tape, self.values)
 
+    def expansion(self, request: Request) -> Expansion:
+        from .expansion import Expansion
+
+        kept = self._system.expansions
+        if (found := kept.get(request)) is None:
+            if len(kept) >= _KEPT_EXPANSIONS:
+                kept.clear()
+            found = kept[request] = Expansion(self._system, request)
+        return found
+
+    def follow_orders(self, params: Array, alpha: Array) -> None:
+        """Write the orders into the parameters that follow them. Both have a row per run."""
+        for name, state in self.order.items():
+            if state is None and (alpha != alpha[:, :1]).any():
+                raise ValueError(
+                    f"{name} follows the order, but the states have different orders; say whose "
+                    f"it follows, as in Model(..., order={{{name!r}: {self.states[0]!r}}})"
+                )
+            params[:, self.params.index(name)] = alpha[:, self.states.index(state) if state else 0]
+
+    def check_exponent(self, params: Array, alpha: Array) -> None:
+        """Warn if a parameter that looks like the order is not the order. See `follow_orders`."""
+        if name := self.loose_exponent:
+            values = params[:, self.params.index(name)]
+            for run in np.flatnonzero((abs(alpha - values[:, None]) > 1e-12).all(axis=1))[:1]:
+                warn_accuracy(
+                    f"the parameter {name} = {values[run]:g} is an exponent in the equations, but "
+                    f"the order is {alpha[run, 0]:g}. To make it follow the order, write "
+                    f"Model(..., order={name!r}); if it is something else, rename it."
+                )
+
+    @property
+    def loose_exponent(self) -> str | None:
+        """A parameter named alpha that is an exponent, and does not follow the order."""
+        return self._system.loose_exponent
+
+    def table_failure(self, t: float) -> str | None:
+        """Which table is, or may be, read outside its times at `t`."""
+        graph, doubt = self.graph, None
+        for index in graph.having("lookup", self.outputs):
+            name, argument = (
+                graph.nodes[graph.nodes[index].args[0]].name,
+                graph.nodes[index].args[1],
+            )
+            table = self.tables[name]
+            if graph.nodes[argument].uses_state:
+                if table.outside == "error":
+                    doubt = (
+                        f"the right-hand side is not finite. The table {name} may be read outside "
+                        f'{table.t[0]:g} to {table.t[-1]:g}; if so, give it outside="hold".'
+                    )
+            else:
+                at, value = self.lower(graph, [argument, index])(t, np.zeros((len(self.states), 1)))
+                if np.isnan(value[0]) and not np.isnan(at[0]):
+                    return outside_message(f"the table {name}", table, at[0])
+        return doubt
+
     def extend(self, sources: Iterable[Any], role: str) -> tuple[Graph, list[int]]:
         """Further expressions as nodes of a copy of the graph. Errors call them `role`."""
         return self._system.extend(sources, role)
@@ -86,6 +162,9 @@ class CompiledModel:
         return self._system.spelling(name)
 
     def parameter_index(self, name: str) -> int:
+        """Of a parameter that users may set."""
+        if self.spelling(name) in self.order:
+            raise ValueError(f"{name} follows the order, so it cannot be set; change alpha instead")
         try:
             return self.params.index(self.spelling(name))
         except ValueError:

@@ -6,11 +6,11 @@ exp(-2*(t - 400.0)) into exp(800)*exp(-2*t), which overflows.
 
 import math
 import operator
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from .._core.rhs.functions import evaluate
-from .functions import FUNCTIONS
+from .functions import COMPARISONS, FUNCTIONS, OPERATORS
 
 MAX_DEPTH = 100  # keeps every recursive walk, SymPy's included, within Python's stack
 MAX_EXPANDED_SIZE = 200_000  # operations in one expression with its definitions written out
@@ -31,7 +31,7 @@ class Node(NamedTuple):
     op: str
     args: tuple[int, ...]  # earlier nodes
     value: float | None  # known where the node is made of numbers alone
-    name: str  # of a state or a parameter
+    name: str  # of a state, a parameter or a table
     uses_time: bool
     uses_state: bool
     depth: int
@@ -70,8 +70,11 @@ class Graph:
     def parameter(self, name: str) -> int:
         return self._intern(Node("parameter", (), None, name, False, False, 0, 1))
 
+    def table(self, name: str) -> int:
+        return self._intern(Node("table", (), None, name, False, False, 0, 1))
+
     def apply(self, op: str, *args: int) -> int:
-        if op not in _ARITHMETIC and FUNCTIONS[op].arity != len(args):
+        if op not in _ARITHMETIC and op not in OPERATORS and FUNCTIONS[op].arity != len(args):
             raise ExpressionError(f"{op} takes {FUNCTIONS[op].arity} argument(s), not {len(args)}")
         operands = [self.nodes[arg] for arg in args]
         depth = 1 + max(operand.depth for operand in operands)
@@ -91,6 +94,49 @@ class Graph:
         """a - b as a final output, exempt from the limits on users' expressions."""
         negated = self._intern(Node("neg", (b,), None, "", True, True, 0, 1))
         return self._intern(Node("sum", (a, negated), None, "", True, True, 0, 1))
+
+    def is_condition(self, index: int) -> bool:
+        """Whether the node is a comparison, or several joined by `and` and `or`."""
+        op, args = self.nodes[index][:2]
+        return (
+            all(map(self.is_condition, args)) if op in ("mul", "min", "max") else op in COMPARISONS
+        )
+
+    def terms(self, index: int, factor: float = 1) -> dict[int | None, float]:
+        """The node as a sum of numbers times other nodes. The key None holds the constant."""
+        node = self.nodes[index]
+        values = [self.nodes[arg].value for arg in node.args]
+        if node.value is not None:
+            return {None: factor * node.value}
+        if node.op == "neg":
+            return self.terms(node.args[0], -factor)
+        if node.op == "mul" and values[0]:
+            return self.terms(node.args[1], factor * values[0])
+        if node.op in ("mul", "div") and values[1]:
+            return self.terms(node.args[0], _ARITHMETIC[node.op](factor, values[1]))
+        if node.op != "sum":
+            return {index: factor}
+        total: dict[int | None, float] = {}
+        for arg in node.args:
+            for term, coefficient in self.terms(arg, factor).items():
+                total[term] = total.get(term, 0) + coefficient
+        return total
+
+    def substitute(self, outputs: Sequence[int], replacements: Mapping[int, int]) -> list[int]:
+        """The nodes `outputs`, with each key of `replacements` in them replaced by its value."""
+        new = dict(replacements)
+        for index in self.reachable(outputs) if new else ():
+            op, args = self.nodes[index][:2]
+            if index not in new and not new.keys().isdisjoint(args):
+                new[index] = self.apply(op, *(new.get(arg, arg) for arg in args))
+        return [new.get(output, output) for output in outputs]
+
+    def having(self, op: str, outputs: Iterable[int]) -> list[int]:
+        """The nodes of one operation among those that `outputs` need."""
+        return [index for index in self.reachable(outputs) if self.nodes[index].op == op]
+
+    def names(self, outputs: Iterable[int]) -> set[str]:
+        return {self.nodes[index].name for index in self.reachable(outputs)} - {""}
 
     def reachable(self, outputs: Iterable[int]) -> list[int]:
         """The nodes that `outputs` need, in an order in which they can be computed."""

@@ -4,11 +4,12 @@ Every value is carried as coefficient * term, where the coefficient depends on p
 Coefficients are computed once per run, and a sum of such values is a chain of fused products.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from .._core.rhs.tape import OPCODES, Tape
 from .graph import Graph, Node
+from .tables import Table, native_table
 
 _LARGEST_MULTIPLIED_POWER = 64  # above this, pow() is more accurate than repeated squaring
 _MAX_OPERANDS = 5
@@ -20,10 +21,15 @@ class _Value(NamedTuple):
 
 
 def lower(
-    graph: Graph, outputs: Sequence[int], states: Sequence[str], params: Sequence[str]
+    graph: Graph,
+    outputs: Sequence[int],
+    states: Sequence[str],
+    params: Sequence[str],
+    tables: Mapping[str, Table],
+    lagged: Sequence[str] = (),
 ) -> Tape:
-    """The tape that computes the nodes `outputs` from time, `states` and `params`."""
-    writer = _TapeWriter(states, len(outputs), params)
+    """The tape that computes the nodes `outputs`. `lagged` names further states, of the past."""
+    writer = _TapeWriter(states, len(outputs), lagged, params, tables)
     values: dict[int, _Value] = {}
     for index in graph.reachable(outputs):
         node = graph.nodes[index]
@@ -32,15 +38,24 @@ def lower(
 
 
 class _TapeWriter:
-    """Registers are laid out as states, outputs, time, parameters, then all the rest."""
+    """The registers are states, outputs, time, lagged states, parameters, then all the rest."""
 
-    def __init__(self, states: Sequence[str], n_outputs: int, params: Sequence[str]) -> None:
-        self._shape = (len(states), n_outputs, len(params))
+    def __init__(
+        self,
+        states: Sequence[str],
+        n_outputs: int,
+        lagged: Sequence[str],
+        params: Sequence[str],
+        tables: Mapping[str, Table],
+    ) -> None:
+        self._shape, self._n_lagged = (len(states), n_outputs, len(params)), len(lagged)
         time = len(states) + n_outputs
         self._named = {name: i for i, name in enumerate(states)}
-        self._named.update({name: time + i for i, name in enumerate(("t", *params))})
-        self._varying = {*range(len(states)), time}
-        self._size = time + 1 + len(params)
+        self._named.update({name: time + i for i, name in enumerate(("t", *lagged, *params))})
+        self._varying = {*range(len(states)), *range(time, time + 1 + len(lagged))}
+        self._size = time + 1 + len(lagged) + len(params)
+        self._tables, self._used_tables = tables, list[Table]()
+        self._opcodes = dict(OPCODES)
         self._constants: dict[float, int] = {}
         self._numbers: dict[int, float] = {}
         self._results: dict[tuple[str, tuple[int, ...]], int] = {}
@@ -49,6 +64,13 @@ class _TapeWriter:
     def value_of(self, node: Node, args: list[_Value]) -> _Value:
         if node.value is not None:
             return self._plain(self._constant(node.value))
+        if node.op == "table":  # stands for its number
+            for op in ("lookup", "cell"):
+                self._opcodes[f"{op} {len(self._used_tables)}"] = len(self._opcodes)
+            self._used_tables.append(self._tables[node.name])
+            return _Value(self._one, len(self._used_tables) - 1)
+        if node.op in ("lookup", "cell"):
+            return self._plain(self._emit(f"{node.op} {args[0].term}", self.register(args[1])))
         if node.name:
             return self._plain(self._named[node.name])
         first = args[0]
@@ -82,9 +104,10 @@ class _TapeWriter:
         body: list[list[int]] = []
         for (op, operands), result in (*self._results.items(), *copies):
             padded = (result, *operands, *[self._one] * (_MAX_OPERANDS - len(operands)))
-            row = [OPCODES[op], *(moved.get(register, register) for register in padded)]
+            row = [self._opcodes[op], *(moved.get(register, register) for register in padded)]
             (body if result in self._varying else setup).append(row)
-        return Tape(*self._shape, self._size, self._numbers, setup, body)
+        tables = list(map(native_table, self._used_tables))
+        return Tape(*self._shape, self._size, self._numbers, setup, body, self._n_lagged, tables)
 
     def _plain(self, register: int) -> _Value:
         if register in self._varying:

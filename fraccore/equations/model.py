@@ -5,19 +5,23 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, NoReturn, Self
+from typing import TYPE_CHECKING, Any, NoReturn, Self, TypeVar
 
 from .._support.arrays import by_state, real_array, real_number
-from .._support.names import listing
+from .._support.names import listing, suggestion
 from .compiled import CompiledModel
 from .system import System
+from .tables import Table, as_tables
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
+    from pandas import Series
     from sympy import Expr
 
     from .._support.arrays import Array
     from .._support.hints import Expression, Name, PerState
+
+SomeModel = TypeVar("SomeModel", bound="Model")
 
 
 class Model:
@@ -26,11 +30,15 @@ class Model:
     Parameters
     ----------
     equations : mapping of state name to string or SymPy expression
-        Strings take ``+ - * / ** ^``, comparisons, ``t``, ``pi``, ``exp log sqrt sin cos tan
-        tanh erf abs min max`` and ``where(condition, a, b)``.
+        Strings take ``+ - * / % ** ^``, comparisons, ``and or not``, ``t``, ``pi``, the
+        elementary functions, ``Gamma``, ``where(condition, a, b)``, a delayed state as in
+        ``I(t - tau)``, and a derivative of lower order as in ``D(y, 0.5)``.
     params : mapping of parameter name to value
     definitions : mapping of name to a sub-expression that equations may use
     infected : names of the infected states, for the analysis
+    tables : mapping of name to `Table` or pandas Series, which equations call: ``rain(t)``
+    order : the name of a parameter that follows the order, or a mapping of such names to states
+        Outside a run its value is that in `params`, or else 1.
 
     Examples
     --------
@@ -49,14 +57,19 @@ class Model:
         *,
         definitions: Mapping[Name, Expression] | None = None,
         infected: Iterable[str] | None = None,
+        tables: Mapping[str, Table | Series] | None = None,
+        order: Name | Mapping[Name, Name] | None = None,
     ) -> None:
         sources = _by_name("equations", equations)
         if not sources:
             raise ValueError("equations is empty; give at least one, such as {'y': '-k*y'}")
         given = _by_name("params", {} if params is None else params)
+        tied = _tied(order, tuple(sources))
+        given |= {name: 1.0 for name in tied if name not in given}
         values = [_parameter_value(name, value) for name, value in given.items()]
         named = _by_name("definitions", {} if definitions is None else definitions)
-        built = CompiledModel(System(sources, tuple(given), named), values)
+        listed = as_tables(_by_name("tables", {} if tables is None else tables))
+        built = CompiledModel(System(sources, tuple(given), named, listed, tied), values)
         self._fill(built, built.infected_states(infected))
 
     @property
@@ -73,6 +86,10 @@ class Model:
         return self._infected
 
     @property
+    def tables(self) -> Mapping[str, Table]:
+        return MappingProxyType(self._compiled.tables)
+
+    @property
     def equations(self) -> dict[str, Expr]:
         """Each state's right-hand side in SymPy, with the definitions written out."""
         return dict(zip(self.states, self._compiled.expressions, strict=True))
@@ -82,9 +99,7 @@ class Model:
         changed = self._compiled.values.tolist()
         for name, value in values.items():
             changed[self._compiled.parameter_index(name)] = _parameter_value(name, value)
-        other = object.__new__(type(self))
-        other._fill(self._compiled.with_values(changed), self._infected)
-        return other
+        return _with_values(self, changed)
 
     def __call__(self, t: ArrayLike, y: PerState) -> Array:
         """f(t, y), for `y` shaped (states,) or (states, times)."""
@@ -125,11 +140,19 @@ class Model:
 
     def __getstate__(self) -> tuple[Any, ...]:
         texts = self._compiled.equation_texts, self._compiled.definition_texts
-        return self.states, *texts, dict(self.params), self._infected
+        added = self._compiled.tables, self._compiled.order  # since release 0.1
+        return (
+            self.states,
+            *texts,
+            dict(self.params),
+            self._infected,
+            *(added if any(added) else ()),
+        )
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        _, equations, definitions, params, infected = state
-        system = System(equations, tuple(params), definitions)
+        _, equations, definitions, params, infected, *added = state
+        tables, order = added or ({}, {})
+        system = System(equations, tuple(params), definitions, tables, order)
         self._fill(CompiledModel(system, list(params.values())), infected)
 
     def _fill(self, compiled: CompiledModel, infected: tuple[str, ...]) -> None:
@@ -149,6 +172,43 @@ class Model:
 
 def compiled(model: Model) -> CompiledModel:
     return model._compiled
+
+
+def at_order(model: Model, alpha: Array) -> Model:
+    """The model with the parameters that follow an order set to it. `alpha` is (states,)."""
+    built = model._compiled
+    if not (built.order or built.loose_exponent):
+        return model
+    values = built.values[None].copy()
+    built.follow_orders(values, alpha[None])
+    built.check_exponent(values, alpha[None])
+    return _with_values(model, values[0].tolist())
+
+
+def _with_values(model: SomeModel, values: list[float]) -> SomeModel:
+    other = object.__new__(type(model))
+    other._fill(model._compiled.with_values(values), model._infected)
+    return other
+
+
+def _tied(order: Any, states: tuple[str, ...]) -> dict[str, str | None]:
+    if order is None:
+        return {}
+    if isinstance(name := getattr(order, "name", order), str):
+        return {name: None}
+    if not hasattr(order, "items"):
+        raise TypeError(
+            f"order names the parameter that follows the order, as in order='a', not "
+            f"{order!r:.40}. The order itself is the argument alpha of solve."
+        )
+    tied = {
+        name: str(getattr(state, "name", state)) for name, state in _by_name("order", order).items()
+    }
+    for state in set(tied.values()) - set(states):
+        raise ValueError(
+            f"order names {state!r}, which is not a state. {suggestion(state, states)}"
+        )
+    return dict(tied)
 
 
 def _by_name(argument: str, mapping: Any) -> dict[str, Any]:

@@ -1,10 +1,12 @@
 """Equation text to graph nodes. The grammar below is all that text can do; nothing is evaluated.
 
+expression = conjunction {"or" conjunction}
+conjunction = {"not"} comparison {"and" {"not"} comparison}
 comparison = sum {("<" | "<=" | ">" | ">=" | "==" | "!=") sum}
 sum        = product {("+" | "-") product}
-product    = signed {("*" | "/") signed}
+product    = signed {("*" | "/" | "%") signed}
 signed     = {"+" | "-"} atom [("**" | "^") signed]
-atom       = number | name | function "(" comparison {"," comparison} ")" | "(" comparison ")"
+atom       = number | name | name "(" expression {"," expression} ")" | "(" expression ")"
 
 Python's own parser would refuse `lambda` as a name and give `^` the wrong precedence.
 """
@@ -15,7 +17,8 @@ from functools import reduce
 from typing import NamedTuple
 
 from .._support.names import suggestion
-from .functions import CALLED_BY_NAME
+from . import operators
+from .functions import ALIASES, CALLED_BY_NAME, NEVER_HIDDEN
 from .graph import ExpressionError, Graph
 
 MAX_LENGTH = 100_000
@@ -26,14 +29,15 @@ _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
     rf"|(?P<name>[^\W\d{_SUPERSCRIPTS}](?:[^\W{_SUPERSCRIPTS}]|[\u0300-\u036f])*)"
-    r"|(?P<symbol>\*\*|[<>=!]=|[-+*/^(),<>])"
+    r"|(?P<symbol>\*\*|[<>=!]=|[-+*/%^(),<>])"
     r"|(?P<other>\S)"
 )
 _COMPARISONS = {"<": "lt", "<=": "le", ">": "lt", ">=": "le", "==": "eq", "!=": "ne"}
+_PRODUCTS = {"*": "mul", "/": "div", "%": "mod"}
 _HINTS = {
     "=": "write only the right-hand side, and == to compare",
-    "&": "write (a)*(b) for 'and', or a chain such as 1 < t < 2",
-    "|": "write max(a, b) for 'or'",
+    "&": "write 'and', or a chain such as 1 < t < 2",
+    "|": "write 'or'",
     "\u2212": "that is a typographic minus; write -",
     "\u2013": "that is a dash; write -",
     "·": "write * to multiply",
@@ -49,15 +53,29 @@ class _Token(NamedTuple):
     column: int
 
 
-def parse(text: str, graph: Graph, resolve: Callable[[str], int]) -> int:
-    """Add `text` to `graph` and return its node. `resolve` gives the node of a name."""
-    return _Parser(_tokens(text), graph, resolve).whole()
+class Scope(NamedTuple):
+    resolve: Callable[[str], int]  # the node of a name; it raises if there is none
+    kind: Callable[[str], str | None]  # "state", "parameter", "definition", "table" or None
+
+
+def parse(text: str, graph: Graph, scope: Scope) -> int:
+    """Add `text` to `graph` and return its node."""
+    return _Parser(_tokens(text), graph, scope).whole()
+
+
+def called(name: str, args: list[int], graph: Graph, scope: Scope) -> int:
+    """A state at an earlier time, or a table's value."""
+    if len(args) != 1:
+        raise ExpressionError(f"the {scope.kind(name)} {name} takes 1 argument, not {len(args)}")
+    if scope.kind(name) == "table":
+        return graph.apply("lookup", scope.resolve(name), args[0])
+    return operators.delayed(graph, scope.resolve(name), args[0])
 
 
 def formula_at(text: str, graph: Graph, index: int) -> int:
     """Add a formula from the table of functions, for the function at the node `index`."""
     names = {"w": index, "pi": graph.pi(), **dict(zip("xy", graph.nodes[index].args, strict=False))}
-    return parse(text, graph, names.__getitem__)
+    return parse(text, graph, Scope(names.__getitem__, lambda name: None))
 
 
 def names_in(text: str) -> list[str]:
@@ -87,14 +105,14 @@ def _tokens(text: str) -> list[_Token]:
 
 
 class _Parser:
-    def __init__(self, tokens: list[_Token], graph: Graph, resolve: Callable[[str], int]) -> None:
+    def __init__(self, tokens: list[_Token], graph: Graph, scope: Scope) -> None:
         self._pending = tokens[::-1]
         self._graph = graph
-        self._resolve = resolve
+        self._scope = scope
         self._nesting = -1
 
     def whole(self) -> int:
-        node = self._comparison()
+        node = self._expression()
         self._close("", "an operator")
         return node
 
@@ -110,10 +128,30 @@ class _Parser:
         token = self._pending[-1]
         if self._take(text) is not None:
             return
-        if token.text in ("if", "and", "or"):
+        if token.text == "if":
             raise self._unexpected(expected, "; write conditions as where(1 < t < 2, a, b)")
         juxtaposed = token.kind in ("name", "number") or token.text == "("
         raise self._unexpected(expected, "; write * to multiply" if juxtaposed else "")
+
+    def _expression(self) -> int:
+        return self._joined("or", "max", lambda: self._joined("and", "mul", self._negation))
+
+    def _joined(self, word: str, op: str, operand: Callable[[], int]) -> int:
+        nodes = [operand()]
+        while self._take(word):
+            nodes.append(operand())
+        if len(nodes) == 1:
+            return nodes[0]
+        return self._chain(op, [operators.truth(self._graph, node) for node in nodes])
+
+    def _negation(self) -> int:
+        count = 0
+        while self._pending[-1].text == "not" and not self._scope.kind("not"):
+            count += bool(self._take("not"))
+        node = self._comparison()
+        for _ in range(count and 2 - count % 2):
+            node = operators.negation(self._graph, node)
+        return node
 
     def _comparison(self) -> int:
         left = self._sum()
@@ -134,8 +172,8 @@ class _Parser:
 
     def _product(self) -> int:
         node = self._signed()
-        while symbol := self._take("*", "/"):
-            node = self._graph.apply("mul" if symbol == "*" else "div", node, self._signed())
+        while symbol := self._take(*_PRODUCTS):
+            node = self._graph.apply(_PRODUCTS[symbol], node, self._signed())
         return node
 
     def _signed(self) -> int:
@@ -153,7 +191,7 @@ class _Parser:
 
     def _atom(self) -> int:
         if self._take("("):
-            node = self._comparison()
+            node = self._expression()
             self._close(")", "')'")
             return node
         if self._pending[-1].kind == "number":
@@ -161,24 +199,39 @@ class _Parser:
         if self._pending[-1].kind != "name":
             raise self._unexpected("a number, a name or '('")
         name = self._pending.pop().text
-        return self._call(name) if self._take("(") else self._resolve(name)
+        if self._take("("):
+            return self._call(name)
+        if self._scope.kind(name) == "table":
+            raise ExpressionError(f"{name!r} is a table; say where to read it, as in {name}(t)")
+        return self._scope.resolve(name)
 
     def _call(self, name: str) -> int:
-        if name not in CALLED_BY_NAME:
-            hint = "Did you mean 'log'?" if name == "ln" else suggestion(name, CALLED_BY_NAME)
+        kind = None if name in NEVER_HIDDEN else self._scope.kind(name)
+        op = ALIASES.get(name, name)
+        if kind in ("parameter", "definition"):
+            raise ExpressionError(
+                f"{name[:40]!r} is not a function, but a {kind} of the model. It is written "
+                "without brackets, and * multiplies."
+            )
+        if not kind and op != "D" and op not in CALLED_BY_NAME:
+            hint = suggestion(name, [*CALLED_BY_NAME, "D"])
             raise ExpressionError(
                 f"{name[:40]!r} is not a function. {hint} A variable is written without "
                 "brackets, and * multiplies."
             )
-        args = [self._comparison()]
+        args = [self._expression()]
         while self._take(","):
-            args.append(self._comparison())
+            args.append(self._expression())
         self._close(")", "',' or ')'")
-        if name in ("min", "max"):
+        if kind:
+            return called(name, args, self._graph, self._scope)
+        if op == "D":
+            return operators.derivative(self._graph, *args)
+        if op in ("min", "max"):
             if len(args) < 2:
                 raise ExpressionError(f"{name} takes two or more arguments, not 1")
-            return self._chain(name, args)
-        return self._graph.apply(name, *args)
+            return self._chain(op, args)
+        return self._graph.apply(op, *args)
 
     def _chain(self, op: str, nodes: list[int]) -> int:
         return reduce(lambda a, b: self._graph.apply(op, a, b), nodes)

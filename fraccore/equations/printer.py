@@ -30,7 +30,12 @@ def to_text(graph: Graph, index: int, least: int = _COMPARISON) -> str:
         precedence = _SUM
     elif node.op == "neg":
         text, precedence = "-" + to_text(graph, node.args[0], _POWER), _SIGNED
+    elif node.op in ("delayed", "lookup"):
+        name, argument = graph.nodes[node.args[0]].name, node.args[1]
+        inner = to_text(graph, argument, _PRODUCT if node.op == "delayed" else _COMPARISON)
+        text, precedence = f"{name}({'t - ' * (node.op == 'delayed')}{inner})", _ATOM
     else:
-        text = f"{node.op}({', '.join(to_text(graph, arg) for arg in node.args)})"
+        name = "D" if node.op == "derivative" else node.op
+        text = f"{name}({', '.join(to_text(graph, arg) for arg in node.args)})"
         precedence = _ATOM
     return text if precedence >= least else f"({text})"

@@ -8,16 +8,28 @@ import sympy
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
-from .functions import FUNCTIONS
+from . import operators
+from .functions import COMPARISONS, FUNCTIONS, NEVER_HIDDEN
 from .graph import MAX_DEPTH, ExpressionError, Graph, Node
+from .parser import Scope, called
 
-_FUNCTIONS = {name: getattr(sympy, row.sympy) for name, row in FUNCTIONS.items()}
-_OPS = {kind: op for op, kind in _FUNCTIONS.items() if op not in ("min", "max", "where")}
+_FUNCTIONS = {name: getattr(sympy, row.sympy) for name, row in FUNCTIONS.items() if row.sympy}
+_OPS = {
+    kind: op for op, kind in _FUNCTIONS.items() if op not in ("min", "max", "where", "heaviside")
+}
+_FUNCTIONS |= {
+    "log10": lambda x: sympy.log(x, 10),
+    "log1p": lambda x: sympy.log(1 + x),
+    "expm1": lambda x: sympy.exp(x) - 1,
+    "derivative": sympy.Function("D"),
+    "delayed": lambda state, lag: sympy.Function(state.name)(sympy.Symbol("t") - lag),
+    "lookup": lambda table, x: sympy.Function(table.name)(x),
+}
 _SWAPPED = {sympy.Gt: "lt", sympy.Ge: "le"}
 _CHAINS = {sympy.Min: "min", sympy.Max: "max", sympy.And: "mul", sympy.Or: "max"}
 
 
-def from_sympy(expression: Any, graph: Graph, resolve: Callable[[str], int]) -> int:
+def from_sympy(expression: Any, graph: Graph, scope: Scope) -> int:
     """Add a SymPy expression to `graph`. Symbols, and functions such as S(t), go by name."""
     seen: dict[int, tuple[Any, int]] = {}  # holding the expression keeps its id unique
 
@@ -25,23 +37,28 @@ def from_sympy(expression: Any, graph: Graph, resolve: Callable[[str], int]) -> 
         if depth > MAX_DEPTH:
             raise ExpressionError(f"operations are nested more than {MAX_DEPTH} deep")
         if id(item) not in seen:
-            seen[id(item)] = item, _add(item, graph, resolve, lambda arg: convert(arg, depth + 1))
+            seen[id(item)] = item, _add(item, graph, scope, lambda arg: convert(arg, depth + 1))
         return seen[id(item)][1]
 
     return convert(expression, 0)
 
 
-def _add(
-    item: Any, graph: Graph, resolve: Callable[[str], int], convert: Callable[[Any], int]
-) -> int:
+def _add(item: Any, graph: Graph, scope: Scope, convert: Callable[[Any], int]) -> int:
     def chain(op: str, items: Sequence[Any]) -> int:
         return reduce(lambda a, b: graph.apply(op, a, b), map(convert, items))
 
     kind = type(item)
+    if isinstance(item, AppliedUndef):
+        if scope.kind(item.name) in ("state", "table"):
+            return called(item.name, list(map(convert, item.args)), graph, scope)
+        if item.name == "D" and not scope.kind("D"):
+            return operators.derivative(graph, *map(convert, item.args))
+        if [str(arg) for arg in item.args] == ["t"]:
+            return scope.resolve(item.name)
     if item.is_Symbol:
-        return resolve(item.name)
-    if isinstance(item, AppliedUndef) and [str(arg) for arg in item.args] == ["t"]:
-        return resolve(item.name)
+        if scope.kind(item.name) == "table":
+            raise ExpressionError(f"{item.name!r} is a table; write Function({item.name!r})(t)")
+        return scope.resolve(item.name)
     if item is sympy.pi:
         return graph.pi()
     if item is sympy.true or item is sympy.false:
@@ -60,6 +77,8 @@ def _add(
     if item.is_Pow:
         return graph.apply("pow", convert(item.base), convert(item.exp))
     if kind in _OPS:
+        if _OPS[kind] not in NEVER_HIDDEN + COMPARISONS and scope.kind(_OPS[kind]):
+            raise ExpressionError(f"the model's name {_OPS[kind]!r} hides that function; rename it")
         return graph.apply(_OPS[kind], *map(convert, item.args))
     if kind in _SWAPPED:
         return graph.apply(_SWAPPED[kind], convert(item.rhs), convert(item.lhs))
@@ -67,8 +86,6 @@ def _add(
         return chain(_CHAINS[kind], item.args)
     if kind is sympy.Heaviside:
         return convert(item.rewrite(sympy.Piecewise, deep=False))
-    if kind in (sympy.sinh, sympy.cosh):
-        return _hyperbolic(kind, convert(item.args[0]), graph)
     if kind is sympy.Not:
         return graph.apply("where", convert(item.args[0]), graph.number(0.0), graph.number(1.0))
     if kind is sympy.ITE:
@@ -82,13 +99,6 @@ def _add(
             node = graph.apply("where", convert(condition), convert(value), node)
         return node
     raise ExpressionError(f"SymPy's {kind.__name__} is not supported")
-
-
-def _hyperbolic(kind: Any, x: int, graph: Graph) -> int:
-    """sinh is tanh*cosh, since a difference of exponentials cancels near 0."""
-    both = graph.apply("sum", graph.apply("exp", x), graph.apply("exp", graph.apply("neg", x)))
-    cosh = graph.apply("div", both, graph.number(2.0))
-    return cosh if kind is sympy.cosh else graph.apply("mul", graph.apply("tanh", x), cosh)
 
 
 def to_sympy(graph: Graph, outputs: Sequence[int]) -> list[Any]:

@@ -10,13 +10,16 @@ from typing import Any
 
 from .._core.rhs.tape import Tape
 from .._support.names import suggestion
+from .functions import NEVER_HIDDEN
 from .graph import ExpressionError, Graph
 from .lowering import lower
-from .parser import names_in, parse
+from .parser import Scope, names_in, parse
 from .printer import to_text
 from .switches import switching_functions
+from .tables import Table
+from .thresholds import find_thresholds
 
-MAX_NAMES = 20_000  # of each kind: states, parameters, definitions
+MAX_NAMES = 20_000  # of each kind: states, parameters, definitions, tables
 MAX_TOTAL_LENGTH = 1_000_000
 
 
@@ -29,17 +32,24 @@ class System:
     """Equations checked and compiled. Of the names, only `t` is reserved."""
 
     def __init__(
-        self, equations: Mapping[str, Any], params: Sequence[str], definitions: Mapping[str, Any]
+        self,
+        equations: Mapping[str, Any],
+        params: Sequence[str],
+        definitions: Mapping[str, Any],
+        tables: Mapping[str, Table],
+        order: Mapping[str, str | None],
     ) -> None:
+        """`order` maps the parameters that follow an order to its state, or to None for all."""
         self.states, self.params = tuple(equations), tuple(params)
-        self._names = _distinct_names(
-            {"state": self.states, "parameter": self.params, "definition": tuple(definitions)}
-        )
+        self.tables, self.order = dict(tables), dict(order)
+        groups = {"state": self.states, "parameter": self.params, "definition": tuple(definitions)}
+        self._names, self._kinds = _distinct_names(groups | {"table": tuple(tables)})
         _check_total_length((*equations.values(), *definitions.values()))
         self.graph = graph = Graph()
         self._nodes = {"t": graph.time(), "pi": graph.pi()}
         self._nodes.update({canonical(name): graph.state(name) for name in self.states})
         self._nodes.update({canonical(name): graph.parameter(name) for name in self.params})
+        self._nodes.update({canonical(name): graph.table(name) for name in self.tables})
         for name in self._dependency_order(definitions):
             label = f"the definition of {name}"
             self._nodes[canonical(name)] = self._add(graph, definitions[name], label)
@@ -52,7 +62,24 @@ class System:
         self.definition_texts = self._texts(
             definitions, [self._nodes[canonical(name)] for name in definitions]
         )
-        self.tape = self.lower(graph, self.outputs)
+        self.operations = frozenset(graph.nodes[i].op for i in graph.reachable(self.outputs))
+        # The solver's forms of these equations, by what else a run needs compiled
+        self.expansions: dict[object, Any] = {}
+
+    @cached_property
+    def tape(self) -> Tape:
+        return self.lower(self.graph, self.outputs)
+
+    @cached_property
+    def compares_states(self) -> bool:
+        return bool(find_thresholds(self.graph.copy(limited=False), self.outputs))
+
+    @cached_property
+    def loose_exponent(self) -> str | None:
+        graph = self.graph
+        exponents = [graph.nodes[index].args[1] for index in graph.having("pow", self.outputs)]
+        loose = graph.names(exponents).intersection(self.params) - self.order.keys()
+        return next((name for name in loose if canonical(name) in ("alpha", "α")), None)
 
     @cached_property
     def switch_tape(self) -> Tape | None:
@@ -66,26 +93,36 @@ class System:
 
         return to_sympy(self.graph, self.outputs)
 
-    def extend(self, sources: Iterable[Any], role: str) -> tuple[Graph, list[int]]:
-        graph = self.graph.copy()
+    def extend(
+        self, sources: Iterable[Any], role: str, graph: Graph | None = None
+    ) -> tuple[Graph, list[int]]:
+        """Add to `graph`, or else to a new copy of the equations' own."""
+        graph = graph or self.graph.copy()
         return graph, [self._add(graph, source, role) for source in sources]
 
     def lower(self, graph: Graph, outputs: Sequence[int]) -> Tape:
-        return lower(graph, outputs, self.states, self.params)
+        for index in graph.reachable(outputs):
+            if graph.nodes[index].op in ("delayed", "derivative"):
+                raise ValueError(
+                    f"{to_text(graph, index)} depends on the past, so it has no value from t and y "
+                    "alone. It can stand in a model's equations, events and resets."
+                )
+        return lower(graph, outputs, self.states, self.params, self.tables)
 
     def spelling(self, name: Any) -> str:
         return self._names.get(canonical(str(name)), str(name))
 
     def _add(self, graph: Graph, source: Any, label: str) -> int:
+        scope = Scope(self._resolve, lambda name: self._kinds.get(canonical(name)))
         try:
             if isinstance(source, str):
-                return parse(source, graph, self._resolve)
+                return parse(source, graph, scope)
             if _is_sympy(source):
                 from .symbolic import from_sympy
 
-                return from_sympy(source, graph, self._resolve)
+                return from_sympy(source, graph, scope)
             if isinstance(source, numbers.Real) and not isinstance(source, bool):
-                return parse(str(source), graph, self._resolve)
+                return parse(str(source), graph, scope)
         except ExpressionError as error:
             raise _located(error, source, label) from None
         raise TypeError(
@@ -162,8 +199,8 @@ def _check_total_length(sources: Iterable[Any]) -> None:
         )
 
 
-def _distinct_names(groups: Mapping[str, Sequence[str]]) -> dict[str, str]:
-    """Map canonical names to their spelling, after checking that all are usable and distinct."""
+def _distinct_names(groups: Mapping[str, Sequence[str]]) -> tuple[dict[str, str], dict[str, str]]:
+    """Map canonical names to their spellings and their kinds, after checking them."""
     spellings: dict[str, str] = {}
     kinds: dict[str, str] = {}
     for kind, names in groups.items():
@@ -178,7 +215,9 @@ def _distinct_names(groups: Mapping[str, Sequence[str]]) -> dict[str, str]:
                 )
             if key == "t":
                 raise ValueError(f"'t' is the time and cannot name a {kind}")
+            if kind == "table" and key in NEVER_HIDDEN:
+                raise ValueError(f"{name!r} is a function and cannot name a table")
             if key in spellings:
                 raise ValueError(f"{name!r} names both a {kinds[key]} and a {kind}")
             spellings[key], kinds[key] = name, kind
-    return spellings
+    return spellings, kinds

@@ -11,6 +11,7 @@ from .._support.arrays import Array, by_state, labels_of, real_array
 from .._support.names import listing
 
 SHORTEST_SPAN, LONGEST_SPAN = 1e-100, 1e100
+HIGHEST_ORDER = 10
 _NUMBERS = frozenset((int, float))
 
 
@@ -86,17 +87,17 @@ def per_state(
     return values
 
 
-def orders(alpha: Any, names: Sequence[str]) -> Array:
+def orders(alpha: Any, names: Sequence[str], highest: float = 2) -> Array:
     values = per_state("alpha", alpha, names, spread=True)
-    check_orders(values.tolist(), names)
+    check_orders(values.tolist(), names, highest)
     return values
 
 
-def check_orders(values: list[float], names: Sequence[str]) -> None:
-    if min(values) <= 0 or max(values) > 2:
-        state = next(i for i, order in enumerate(values) if not 0 < order <= 2)
+def check_orders(values: list[float], names: Sequence[str], highest: float = 2) -> None:
+    if min(values) <= 0 or max(values) > highest:
+        state = next(i for i, order in enumerate(values) if not 0 < order <= highest)
         which = f" for {names[state]}" if len(set(values)) > 1 else ""
-        raise ValueError(f"alpha must be in (0, 2], not {values[state]:g}{which}")
+        raise ValueError(f"alpha must be in (0, {highest:g}], not {values[state]:g}{which}")
 
 
 def initial_slopes(dy0: Any, alpha: Array, names: Sequence[str]) -> Array:
@@ -118,6 +119,37 @@ def initial_slopes(dy0: Any, alpha: Array, names: Sequence[str]) -> Array:
         values = np.where(alpha > 1, values.ravel(), 0)
     slopes[needed] = per_state("dy0", values, names, spread=True)[needed]
     return slopes
+
+
+def initial_derivatives(dy0: Any, given: Any, alpha: Array, names: Sequence[str]) -> Array:
+    """y'(t0), y''(t0), ... end to end, as far as the highest order needs them."""
+    highest = max(alpha.tolist())
+    if given is None and highest <= 2:
+        return initial_slopes(dy0, alpha, names)
+    rows = derivative_rows(dy0, given, alpha, names) or [None]
+    result = []
+    for k, row in enumerate(rows):
+        try:
+            result.append(initial_slopes(row, alpha - k, names))
+        except (TypeError, ValueError) as error:
+            raise type(error)(str(error).replace("dy0", f"initial_derivatives[{k}]")) from None
+    return np.concatenate(result)
+
+
+def derivative_rows(dy0: Any, given: Any, alpha: Array, names: Sequence[str]) -> list[Any]:
+    """The entries of `initial_derivatives` that the orders need."""
+    if given is not None and dy0 is not None:
+        raise ValueError("give dy0 or initial_derivatives, not both: the latter starts with y'(t0)")
+    if given is not None and not (isinstance(given, list | tuple) or np.ndim(given)):
+        raise TypeError("initial_derivatives must be a list [y', y'', ...], each shaped like y0")
+    needed, rows = math.ceil(alpha.max()) - 1, [] if given is None else list(given)
+    if len(rows) < needed:
+        raise ValueError(
+            f"the order of {names[int(alpha.argmax())]} is {alpha.max():g}, so its first {needed} "
+            f"derivatives at the start are needed: give initial_derivatives=[y', y'', ...], each "
+            f"shaped like y0{f', not only {len(rows)}' * bool(rows)}"
+        )
+    return rows[:needed]
 
 
 def output_times(t_eval: Any, start: float, end: float) -> Array | None:

@@ -16,12 +16,15 @@ def subdivide(t: Array, parts: int) -> Array:
 
 
 def interpolate(kind: str, pieces: Array, t: Array, y: Array, alpha: Array, times: Array) -> Array:
-    """The states at `times`, shaped (states, times). At a step's end they are exactly its `y`."""
-    end = np.searchsorted(t, times)
-    values = y[:, end]
-    inside = t[end] != times
+    """The states at `times`, shaped (states, times). At a step's end they are exactly its `y`.
+
+    A reset repeats its time in `t`, and the later of the two holds.
+    """
+    last = np.searchsorted(t, times, "right") - 1
+    values = y[:, last]
+    inside = t[last] != times
     if inside.any():
-        step = end[inside] - 1
+        step = last[inside]
         values[:, inside] = INTERPOLANTS[kind](pieces, t, y, alpha[:, None], step, times[inside])
     return values
 

@@ -2,118 +2,125 @@
 
 from __future__ import annotations
 
+import copy
 import reprlib
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, cast
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._core.adaptive.events import Events
-from .._core.rhs.user import PythonRhs
-from .._support.arrays import Array, real_array, real_number, whole_number
-from ..equations.compiled import Formulas
-from ..equations.graph import Graph
+from .._support.arrays import Array, expression, is_function, real_array, real_number, whole_number
+from .._support.names import suggestion
 from ..equations.model import Model, compiled
 from .problem import Problem
 
 if TYPE_CHECKING:
-    from .._support.hints import Expression, Function
+    from numpy.typing import ArrayLike
+
+    from .._core.adaptive.events import Events
+    from .._support.hints import Expression, Function, Name
 
     EventLike: TypeAlias = "Event | Expression | Function"
     EventsLike: TypeAlias = EventLike | Sequence[EventLike]
+    Reset: TypeAlias = Mapping[Name, Expression] | Function
 
 
 class Event(NamedTuple):
-    """An event of `solve`, with SciPy's `terminal` and `direction`.
+    """An event of `solve`, with SciPy's `terminal` and `direction`, and an optional reset.
 
     `condition` is an expression such as ``"I - 100"`` or a function ``g(t, y, *args)``, and the
     event is its crossing of zero; or it is a comparison such as ``"I > 100"``, and the event is
     its becoming true. `terminal` is True, or the occurrence that ends the run. A positive
     `direction` counts rising crossings only, and a negative one falling crossings.
+
+    `reset` maps states and parameters to their new values, as expressions that all see the values
+    before; or it is a function ``(t, y, *args)`` that returns the new states.
+
+    Examples
+    --------
+    >>> spike = Event("v > 1", reset={"v": 0})
+    >>> doses = Event.at([10, 20], reset={"y": "y + 2"})
     """
 
-    condition: Expression | Function
+    condition: Expression | Function | None
     terminal: bool | int = False
     direction: float = 0
+    reset: Reset | None = None
+    times: tuple[float, ...] | None = None
+
+    @classmethod
+    def at(
+        cls, times: ArrayLike, reset: Reset | None = None, *, terminal: bool | int = False
+    ) -> Event:
+        """An event at each of these times that lies in the span, its start and end included."""
+        return cls(None, terminal, 0, reset, _times(times))
 
 
 class EventSet:
-    """The events of one problem. Those that are expressions need no Python while it runs."""
+    """The events of one problem, checked. Those that are expressions need no Python while it runs.
+
+    Attributes
+    ----------
+    events : list of `Event`; a reset is None, a function, or a dictionary by the model's names
+    written, sampled : the numbers of the events whose conditions are expressions, or functions
+    """
 
     def __init__(self, events: Any, problem: Problem) -> None:
         several = isinstance(events, list | tuple) and not isinstance(events, Event)
-        self._events = [_as_event(event) for event in (events if several else [events])]
+        self.events = [_as_event(event, problem) for event in (events if several else [events])]
         self._problem = problem
-        self._directions = np.array([event.direction for event in self._events], float)
-        self._limits = np.array([event.terminal for event in self._events], float)
-        self._written = [i for i, event in enumerate(self._events) if not _is_function(event)]
-        self._functions = [i for i, event in enumerate(self._events) if _is_function(event)]
-        if self._written:
-            self._formulas = self._compile()
+        conditions = {i: e.condition for i, e in enumerate(self.events) if e.times is None}
+        self.written = [i for i, condition in conditions.items() if not is_function(condition)]
+        self.sampled = [i for i, condition in conditions.items() if is_function(condition)]
 
     def __len__(self) -> int:
-        return len(self._events)
+        return len(self.events)
 
     @property
     def can_end_the_run(self) -> bool:
-        return bool(self._limits.any())
+        return any(event.terminal for event in self.events)
+
+    @property
+    def has_resets(self) -> bool:
+        return any(event.reset for event in self.events)
+
+    @property
+    def has_functions(self) -> bool:
+        return bool(self.sampled) or any(is_function(event.reset) for event in self.events)
+
+    def never_ending(self) -> EventSet:
+        other = copy.copy(self)
+        other.events = [event._replace(terminal=False) for event in self.events]
+        return other
 
     def ended(self, times: Any) -> bool:
         """Whether these occurrences of each event include one that ends the run."""
         return any(
-            0 < limit <= len(found) for limit, found in zip(self._limits, times, strict=True)
+            0 < e.terminal <= len(found) for e, found in zip(self.events, times, strict=True)
         )
 
-    def locator(self) -> Events:
-        n = len(self._problem.names)
-        written = sampled = None
-        if self._written:
-            written = self._formulas.native(), np.array(self._written, np.intp)
-        if self._functions:
-            functions = PythonRhs(self._evaluate, (), n, len(self._functions), label="events")
-            sampled = functions, np.array(self._functions, np.intp)
-        return Events(n, written, sampled, self._directions, self._limits)
+    def timed(self, start: float, end: float) -> Array:
+        """Rows of (time, event) in the span, sorted."""
+        rows = [
+            (t, i) for i, e in enumerate(self.events) for t in e.times or () if start <= t <= end
+        ]
+        return np.array(sorted(rows), float).reshape(-1, 2)
 
     def occurrences(self, locator: Events | None) -> tuple[list[Array], list[Array]]:
         """For each event the times, and the states shaped (occurrences, states)."""
-        if locator is None:
-            return [], []
-        found = locator.found.to_array()
+        width = 2 + len(self._problem.names)
+        found = np.empty((0, width)) if locator is None else locator.found.to_array()
         rows = [found[found[:, 0] == event] for event in range(len(self))]
         return [row[:, 1] for row in rows], [row[:, 2:] for row in rows]
 
-    def _compile(self) -> Formulas:
-        model = self._problem.rhs
-        if not isinstance(model, Model):
-            model = Model(dict.fromkeys(self._problem.names, 0))
-        sources = [self._events[i].condition for i in self._written]
-        graph, nodes = compiled(model).extend(sources, "the event")
-        for position, (i, node) in enumerate(zip(self._written, nodes, strict=True)):
-            op, sides = graph.nodes[node][:2]
-            if op in ("eq", "ne"):
-                nodes[position] = graph.difference(*sides)
-            elif _is_condition(graph, node):
-                nodes[position] = graph.difference(node, graph.number(0.5))
-                self._directions[i] = self._directions[i] or 1
-        return compiled(model).lower(graph, nodes)
-
-    def _evaluate(self, t: float, y: Array) -> list[float]:
-        args = self._problem.args
+    def evaluate(self, t: float, y: Array) -> list[float]:
+        """The conditions that are functions."""
+        n, args = len(self._problem.names), self._problem.args
+        functions: list[Any] = [self.events[i].condition for i in self.sampled]
         return [
-            _one_value(cast(Any, self._events[i].condition)(t, y.copy(), *args), i, t)
-            for i in self._functions
+            _one_value(function(t, y[:n].copy(), *args), i, t)
+            for i, function in zip(self.sampled, functions, strict=True)
         ]
-
-
-def _is_function(event: Event) -> bool:
-    return callable(event.condition) and not hasattr(event.condition, "free_symbols")
-
-
-def _is_condition(graph: Graph, node: int) -> bool:
-    op, args = graph.nodes[node][:2]
-    if op in ("mul", "min", "max"):
-        return all(_is_condition(graph, arg) for arg in args)
-    return op in ("lt", "le")
 
 
 def _one_value(result: Any, event: int, t: float) -> float:
@@ -128,10 +135,21 @@ def _one_value(result: Any, event: int, t: float) -> float:
     return values.item()
 
 
-def _as_event(source: Any) -> Event:
+def _times(times: Any) -> tuple[float, ...]:
+    values = np.sort(real_array("an event's times", times).ravel())
+    if not np.isfinite(values).all():
+        raise ValueError(f"an event's times must be finite, not {reprlib.repr(times)}")
+    return tuple(values.tolist())
+
+
+def _as_event(source: Any, problem: Problem) -> Event:
     terminal, direction = getattr(source, "terminal", None), getattr(source, "direction", 0)
-    condition = source.condition if isinstance(source, Event) else source
-    if not (
+    condition, _, _, reset, times = source if isinstance(source, Event) else Event(source)
+    if times is not None:
+        if condition is not None:
+            raise ValueError("an event has a condition or times, not both; see Event.at")
+        times = _times(times)
+    elif not (
         isinstance(condition, str) or callable(condition) or hasattr(condition, "free_symbols")
     ):
         raise TypeError(
@@ -142,4 +160,27 @@ def _as_event(source: Any) -> Event:
         whole_number("an event's terminal", int(terminal or 0) if whole else terminal, 0, 10**9)
     if np.isnan(sign := np.sign(real_number("an event's direction", direction))):
         raise ValueError("an event's direction must be -1, 0 or 1, not NaN")
-    return Event(condition, int(terminal or 0), sign)
+    if reset is not None and not is_function(reset):
+        reset = _assignments(reset, problem)
+    return Event(condition, int(terminal or 0), float(sign), reset, times)
+
+
+def _assignments(reset: Any, problem: Problem) -> dict[Any, Any]:
+    if not hasattr(reset, "items") or not len(reset):
+        raise TypeError(
+            f"a reset maps names to new values, as in {{'S': '0.8*S'}}, not {reprlib.repr(reset)}"
+        )
+    model = compiled(problem.rhs) if isinstance(problem.rhs, Model) else None
+    known, values = (*problem.names, *(model.params if model else ())), {}
+    for key, value in reset.items():
+        name = str(getattr(key, "name", key))
+        name = model.spelling(name) if model else name
+        if name not in known:
+            raise ValueError(
+                f"a reset names {name!r}, which is neither a state nor a parameter. "
+                f"{suggestion(name, known)}"
+            )
+        if model and name in model.order:
+            raise ValueError(f"{name} follows the order, so it cannot be reset")
+        values[name] = expression("a reset", value)
+    return values

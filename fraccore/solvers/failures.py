@@ -2,7 +2,6 @@
 
 import math
 
-from .._core.nonlinear.choice import MAX_STIFF_STATES, MAX_STIFF_STATES_MIXED
 from .._core.stepper import Status
 
 _USE_DEFAULT = "Use the default method ('radau'), which chooses its steps and handles stiffness"
@@ -17,14 +16,22 @@ _CAUSES = {
     ),
     Status.STALLED: (
         "the steps have become too small to go on at t = {t}. The right-hand side may be singular, "
-        "noisy, or jump back and forth there: smooth a switch on the state with tanh, declare "
-        "jumps in time as breakpoints, check jac, or loosen rtol and atol."
+        "noisy, or jump back and forth there: write a sharp switch on a state as where(...) in a "
+        "Model, declare jumps in time as breakpoints, check jac, or loosen rtol and atol."
     ),
     Status.ERROR_CODE: "rhs returned an error code, or raised, after t = {t}.",
     Status.TOO_STIFF: (
         "the system is stiff from t = {t} on, and too large for the stiff path, which takes "
-        f"{MAX_STIFF_STATES} states of one order or {MAX_STIFF_STATES_MIXED} of several. Use "
+        "2000 states of one order, or 400 of several or on a threshold. Use "
         "fewer states or a shorter span."
+    ),
+    Status.NEGATIVE_LAG: (
+        "a lag is negative or undefined at or just after t = {t}. A delay can only read the past."
+    ),
+    Status.PILE_UP: (
+        "resets pile up without end near t = {t}: an event occurs again and again, ever sooner. "
+        "End the run there with a terminal event, leave a gap between a rule and its opposite, or "
+        "write the rule as where(...) in the equations."
     ),
     Status.TOO_MANY_STEPS: (
         "at t = {t} the run is on course for more steps than can be taken or kept. Shorten "

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._support.arrays import Array, real_number
 from .._support.resources import check_memory
+from ..equations.model import Model, compiled
 from ..errors import SolverError
 from .method import Method, largest_error
 from .options import Options
@@ -28,6 +29,11 @@ class FixedStepMethod(Method):
     def __init__(self, problem: Problem, options: Options) -> None:
         super().__init__(problem, options)
         self.steps = _step_count(self.name, options.h, problem.t0, problem.t_end)
+        if isinstance(problem.rhs, Model):
+            if compiled(problem.rhs).has_derivatives:
+                raise self.refuse("D, a further derivative in an equation")
+            if compiled(problem.rhs).has_delays and "delays" not in self.uses:
+                raise self.refuse("delays")
         self.grid = (problem.t0, problem.t_end, problem.t_eval, self.steps)
 
     def output(self) -> Array | None:
@@ -59,8 +65,11 @@ class FixedStepMethod(Method):
         problem = self.problem._replace(t_eval=solution.t)
         if problem.alpha.min() >= SMALLEST_ORDER:
             with suppress(SolverError):
-                adaptive = Radau(problem, _REFERENCE)
-                reference = adaptive.reference(solution.t, abs(solution.y).max(axis=1), 1)
+                adaptive = Radau(
+                    problem,
+                    _REFERENCE._replace(history=self.options.history, delays=self.options.delays),
+                )
+                reference = adaptive.reference(solution.t, abs(solution.y).max(axis=1), 1).y
                 return largest_error(solution.y, solution.y - reference)
         # Halving the step at least halves the error, so twice the change bounds it.
         halved = self.options._replace(h=(problem.t_end - problem.t0) / (2 * self.steps))

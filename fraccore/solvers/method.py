@@ -1,22 +1,28 @@
 """What `solve` and `solve_many` need of a method."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
-from typing import Any, ClassVar
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
 from .._core.rhs.user import NativeFailure
 from .._core.stepper import Status, Stepper
-from .._support.arrays import Array
+from .._support.arrays import Array, by_state, is_function
 from .._support.progress import Progress
 from .._support.resources import check_memory
-from ..equations.model import Model
+from ..equations.model import Model, compiled
 from ..errors import SolverError, warn_accuracy
 from .events import EventSet
 from .failures import WROTE_TO_Y, explanation
 from .options import Options
 from .problem import Problem
 from .solution import Solution, Stats
+
+if TYPE_CHECKING:
+    from .assembly import Assembly
 
 _BAR_FORMAT = "{percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
 
@@ -26,6 +32,7 @@ class Method(ABC):
 
     name: ClassVar[str]
     uses: ClassVar[tuple[str, ...]]
+    slides: ClassVar[bool] = False  # on thresholds that push back
     events: EventSet | None = None
 
     def __init__(self, problem: Problem, options: Options) -> None:
@@ -38,7 +45,42 @@ class Method(ABC):
 
     @property
     def is_picklable(self) -> bool:
-        return isinstance(self.problem.rhs, Model) and self.options.events is None
+        history = self.options.history
+        entries = np.array(by_state("history", history, self.problem.names, 0), object).ravel()
+        functions = any(map(is_function, entries)) or (self.events and self.events.has_functions)
+        return isinstance(self.problem.rhs, Model) and not functions
+
+    @cached_property
+    def assembly(self) -> Assembly | None:
+        """None if the problem is a plain D^alpha y = f(t, y)."""
+        problem, options = self.problem, self.options
+        model = compiled(problem.rhs) if isinstance(problem.rhs, Model) else None
+        if not (
+            self.events
+            or options.history is not None
+            or options.delays is not None
+            or len(problem.dy0) > len(problem.y0)
+            or (model and (model.has_delays or model.has_derivatives))
+            or (model and self.slides and model.compares_states)
+        ):
+            return None
+        from .assembly import Assembly
+
+        return Assembly(problem, options, self.events, self.slides)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "assembly"}
+
+    def rows(self, params: Array, y0: Array, dy0: Array, alpha: Array) -> tuple[Array, ...]:
+        """What the stepper's `solve_members` takes, from the problem's own values for each run.
+
+        No order may exceed that of the method's problem. The parameters must follow them already.
+        """
+        rows = params, y0, dy0, alpha
+        return rows if self.assembly is None else self.assembly.rows(*rows)
+
+    def refuse(self, feature: str) -> ValueError:
+        return ValueError(f"method {self.name!r} cannot take {feature}; the default method can")
 
     @abstractmethod
     def check_orders(self, orders: list[float]) -> None:
@@ -69,7 +111,11 @@ class Method(ABC):
             return self._initial_state()
         cause = None
         problem, out, stepper = self.problem, self.output(), self.stepper()
-        start = (problem.y0, problem.dy0, problem.alpha, out)
+        start: Any = problem.y0, problem.dy0, problem.alpha, out
+        if self.assembly is not None:
+            values = compiled(problem.rhs).values if isinstance(problem.rhs, Model) else np.empty(0)
+            params, *rows = self.rows(*(array[None] for array in (values, *start[:3])))
+            start = *(row[0] for row in rows), out, params[0]
         try:
             if not progress:
                 status = stepper.solve(*start)
@@ -79,6 +125,8 @@ class Method(ABC):
                     status = stepper.solve(*start)
                     bar(stepper.reached)
             trouble = explanation(self.name, status, stepper.reached, stepper.unstable_at)
+            if status == Status.NOT_FINITE and isinstance(problem.rhs, Model):
+                trouble = self._table_trouble(stepper, trouble)
         except NativeFailure as failure:
             status, trouble, cause = Status.ERROR_CODE, str(failure), failure.__cause__
         solution = self.solution(stepper, out)
@@ -91,6 +139,14 @@ class Method(ABC):
             warn_accuracy(trouble)
         return solution
 
+    def _table_trouble(self, stepper: Stepper, trouble: str | None) -> str | None:
+        t0, t_end = self.problem.t0, self.problem.t_end
+        ahead = getattr(stepper, "h", 1e-11 * max(abs(t0), abs(t_end)))
+        for t in (stepper.reached, stepper.reached + ahead):
+            if failure := compiled(self.problem.rhs).table_failure(t):
+                return f"at t = {t:.10g}, {failure}"
+        return trouble
+
     def _initial_state(self) -> Solution:
         problem = self.problem
         t = np.array([problem.t0]) if problem.t_eval is None else problem.t_eval
@@ -98,7 +154,7 @@ class Method(ABC):
         solution = Solution(t, y, problem.names, problem.alpha, self.name, stats)
         solution._method = self
         if self.events is not None:
-            solution.t_events, solution.y_events = self.events.occurrences(self.events.locator())
+            solution.t_events, solution.y_events = self.events.occurrences(None)
         return solution
 
 

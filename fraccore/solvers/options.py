@@ -21,6 +21,8 @@ class Options(NamedTuple):
     terms: Any = 10
     max_step: Any = math.inf
     first_step: Any = None
+    history: Any = None
+    delays: Any = None
 
 
 class Use(NamedTuple):
@@ -44,6 +46,8 @@ USES = {
     "terms": Use(True, "", int, "the highest power of msgdtm (10)"),
     "max_step": Use(True, "", float, "the longest step of radau"),
     "first_step": Use(True),
+    "history": Use(),
+    "delays": Use(),
 }
 STORED = tuple(name for name, use in USES.items() if use.stored)
 HASHED = tuple(use.hashed_as for use in USES.values() if use.hashed_as)

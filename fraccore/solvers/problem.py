@@ -24,7 +24,7 @@ class Problem(NamedTuple):
     t0: float
     t_end: float
     y0: Array
-    dy0: Array
+    dy0: Array  # above order 2, followed by the higher derivatives
     alpha: Array
     t_eval: Array | None
 
@@ -47,13 +47,14 @@ def pose(
     dy0: Any = None,
     args: Any = (),
     as_scipy: bool = False,
+    initial_derivatives: Any = None,
 ) -> Problem:
     extra = _extra_arguments(rhs, args)
     t0, t_end = arguments.time_span(t_span, as_scipy)
     names = rhs.states if isinstance(rhs, Model) else arguments.state_names(y0)
     start = arguments.per_state("y0", y0, names)
-    orders = arguments.orders(alpha, names)
-    slopes = arguments.initial_slopes(dy0, orders, names)
+    orders = arguments.orders(alpha, names, arguments.HIGHEST_ORDER)
+    slopes = arguments.initial_derivatives(dy0, initial_derivatives, orders, names)
     times = arguments.output_times(t_eval, t0, t_end)
     return Problem(rhs, extra, names, t0, t_end, start, slopes, orders, times)
 

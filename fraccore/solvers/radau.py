@@ -1,15 +1,13 @@
 """Adaptive collocation on 8 Radau nodes: the default method."""
 
-import copy
+import functools
 import math
 import reprlib
 from typing import Any
 
 import numpy as np
 
-from .._core.adaptive.controller import Controller
-from .._core.adaptive.integrator import Integrator
-from .._core.adaptive.schedule import Schedule
+from .._core.stepper import Stepper
 from .._support.arrays import Array, real_array, real_number
 from ..equations.model import Model, compiled
 from ..errors import SolverError, warn_accuracy
@@ -32,12 +30,25 @@ _FINEST_RTOL = 2e-14  # below what users may ask for, so that a reference is nev
 _REFERENCE_STEPS, _REFERENCE_STEPS_OF_FUNCTION = 7.3, 257.3
 _GOLDEN = 0.618  # of the user's max_step
 _SHORTEST_TRIED, _SPAN_GROWTH = 1e-6, 10  # of |t0|; from one try at an open end to the next
+_SHIFTS_LEFT_OUT = 1000  # on each side of a reset, in the error of its time
 _NO_BREAKPOINTS = np.empty(0)
 
 
 class Radau(Method):
     name = "radau"
-    uses = ("rtol", "atol", "jac", "breakpoints", "events", "vectorized", "max_step", "first_step")
+    uses = (
+        "rtol",
+        "atol",
+        "jac",
+        "breakpoints",
+        "events",
+        "vectorized",
+        "max_step",
+        "first_step",
+        "history",
+        "delays",
+    )
+    slides = True
     max_step, first_step = math.inf, 0.0
 
     def __init__(self, problem: Problem, options: Options) -> None:
@@ -65,6 +76,7 @@ class Radau(Method):
             raise TypeError(f"vectorized must be True or False, not {options.vectorized!r}")
         if options.jac is not None:
             _check_jacobian(options.jac, problem)
+        self.assembly  # noqa: B018 (it checks the expressions)
 
     def check_orders(self, orders: list[float]) -> None:
         if min(orders) < SMALLEST_ORDER:
@@ -73,19 +85,31 @@ class Radau(Method):
                 f"{SMALLEST_ORDER:g}; method 'pece' has no such limit"
             )
 
-    def stepper(self) -> Integrator:
-        problem = self.problem
-        switches = compiled(problem.rhs).switches() if isinstance(problem.rhs, Model) else None
-        return Integrator(
-            problem.native_rhs(self.options.jac, self.options.vectorized),
-            problem.t0,
-            problem.t_end,
+    def stepper(self) -> Stepper:
+        integrator, controller, schedule = _core()
+        problem, assembly, breakpoints = self.problem, self.assembly, self.breakpoints
+        t0, t_end, tolerances = problem.t0, problem.t_end, (self.rtol, self.atol)
+        parts: tuple[Any, ...] = ()
+        if assembly is None:
+            rhs = problem.native_rhs(self.options.jac, self.options.vectorized)
+            switches = compiled(problem.rhs).switches() if isinstance(problem.rhs, Model) else None
+        else:
+            rhs, switches, events = assembly.rhs(), assembly.switches(), None
+            tolerances = assembly.tolerances(*tolerances)
+            if self.events:
+                timed = self.events.timed(t0, t_end)
+                events = assembly.events(self.events, timed)
+                breakpoints = np.union1d(breakpoints, timed[:, 0]) if len(timed) else breakpoints
+            parts = events, assembly.delays(t0, t_end), assembly.thresholds(), len(problem.names)
+        return integrator(
+            rhs,
+            t0,
+            t_end,
             problem.t_eval,
-            self.rtol,
-            self.atol,
-            Controller(problem.t_end - problem.t0, self.first_step, self.max_step),
-            Schedule(problem.t0, problem.t_end, self.breakpoints, switches),
-            self.events.locator() if self.events else None,
+            *tolerances,
+            controller(t_end - t0, self.first_step, self.max_step),
+            schedule(t0, t_end, breakpoints, switches),
+            *parts,
         )
 
     def run(self, progress: bool | float = False) -> Solution:
@@ -95,9 +119,7 @@ class Radau(Method):
             return super().run(progress)
         span = max(1, _SHORTEST_TRIED * abs(t0))
         while span <= LONGEST_SPAN:
-            finite = copy.copy(self)
-            finite.problem = self.problem._replace(t_end=t0 + span)
-            solution = finite.run(progress)
+            solution = self._for(self.problem._replace(t_end=t0 + span)).run(progress)
             if self.events and self.events.ended(solution.t_events):
                 return solution
             span *= _SPAN_GROWTH
@@ -134,20 +156,53 @@ class Radau(Method):
             reference = self.reference(times, sizes, _TIGHTENING)
         except SolverError:
             reference = self.reference(times, 0 * sizes, _LEAST_TIGHTENING)
-        return largest_error(values, values - reference)
+        errors = values - reference.y
+        if self.events and self.events.has_resets:
+            errors[:, _near_resets(times, solution, reference)] = 0
+        return largest_error(values, errors)
 
-    def reference(self, times: Array, sizes: Array, tightening: float) -> Array:
-        """The states at `times`, from a run with the tolerances multiplied by `tightening`."""
+    def reference(self, times: Array, sizes: Array, tightening: float) -> Solution:
+        """A run that keeps `times`, with the tolerances multiplied by `tightening`."""
         problem = self.problem._replace(t_end=float(times[-1]), t_eval=times)
-        tighter = copy.copy(self)
-        tighter.problem, tighter.events = problem, None
+        tighter = self._for(problem)
+        tighter.events = (
+            self.events.never_ending() if self.events and self.events.has_resets else None
+        )
         count = _REFERENCE_STEPS if isinstance(problem.rhs, Model) else _REFERENCE_STEPS_OF_FUNCTION
         tighter.max_step = min(_GOLDEN * self.max_step, (problem.t_end - problem.t0) / count)
         tighter.rtol = np.maximum(tightening * self.rtol, _FINEST_RTOL)
         # An atol far above a small state's size would hide that state's error from both runs.
         relative = np.where(sizes > 0, tighter.rtol * sizes, np.inf)
         tighter.atol = np.minimum(tightening * self.atol, relative)
-        return tighter.run().y
+        return tighter.run()
+
+    def _for(self, problem: Problem) -> "Radau":
+        other = object.__new__(Radau)
+        vars(other).update(self.__getstate__(), problem=problem)
+        return other
+
+
+@functools.cache
+def _core() -> tuple[Any, Any, Any]:
+    """Loaded by the first run, as the other methods are."""
+    from .._core.adaptive.controller import Controller
+    from .._core.adaptive.integrator import Integrator
+    from .._core.adaptive.schedule import Schedule
+
+    return Integrator, Controller, Schedule
+
+
+def _near_resets(times: Array, first: Any, second: Any) -> Array:
+    """Between the two runs' times of one reset, they differ by its whole jump."""
+    near = np.zeros(len(times), bool)
+    for ours, theirs in zip(first.t_events, second.t_events, strict=True):
+        # The second run may end just before a reset that ends the first.
+        for t, other in zip(ours, [*theirs, times[-1] * (1 + 1e-15)], strict=False):
+            if (shift := abs(t - other)) < 1e-6 * (times[-1] - times[0]):
+                near |= abs(times - t) < _SHIFTS_LEFT_OUT * shift
+            else:
+                near |= abs(times - t) <= shift
+    return near
 
 
 def _step_bound(argument: str, value: Any) -> float:

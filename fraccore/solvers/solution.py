@@ -52,7 +52,8 @@ class Solution:
     Attributes
     ----------
     t : (times,) array
-        The solver's steps, or `t_eval`.
+        The solver's steps, or `t_eval`. Among the steps a reset's time stands twice, with the
+        states before and after it.
     y : (states, times) array
     names : the states' names; ``sol["I"]`` is one row of `y`
     alpha : (states,) array of orders; NaN if loaded from CSV
@@ -165,7 +166,9 @@ class Solution:
         if self._dense is None or parts < 2:
             return self.t, self.y
         times = subdivide(self.t, parts)
-        return times, self(times)
+        values = self(times)
+        values[:, ::parts] = self.y  # both sides of a reset
+        return times, values
 
     def _kept_columns(self, times: Array) -> Any:
         slack = 1e-15 * max(abs(self.t[0]), abs(self.t[-1]))
@@ -178,4 +181,4 @@ class Solution:
                 f"t = {times[absent][0]:.15g} is not among the times kept in this solution. Add it "
                 "to t_eval, or solve without t_eval to get values between the steps."
             )
-        return columns
+        return np.searchsorted(self.t, self.t[columns], "right") - 1

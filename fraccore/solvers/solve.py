@@ -7,6 +7,7 @@ import reprlib
 from typing import TYPE_CHECKING
 
 from .._support.names import suggestion
+from ..equations.model import Model, at_order
 from .method import Method
 from .msgdtm import DifferentialTransform
 from .options import Options, is_default
@@ -17,11 +18,12 @@ from .rk4 import ClassicalRungeKutta
 from .solution import Solution
 
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+
     from numpy.typing import ArrayLike
     from scipy import LowLevelCallable
 
-    from .._support.hints import Function, Matrix, PerState, Slopes, Span
-    from ..equations.model import Model
+    from .._support.hints import Expression, Function, History, Matrix, PerState, Slopes, Span
     from .events import EventsLike
 
 _KINDS: tuple[type[Method], ...] = (
@@ -59,6 +61,9 @@ def solve(
     progress: bool | float = False,
     max_step: float = math.inf,
     first_step: float | None = None,
+    history: History | None = None,
+    delays: Sequence[Expression] | None = None,
+    initial_derivatives: Sequence[Slopes] | None = None,
 ) -> Solution:
     """Solve the Caputo equation D^alpha y = f(t, y) with y(t0) = y0.
 
@@ -69,16 +74,23 @@ def solve(
     t_span : (t0, t_end)
         The memory starts at t0. With a terminal event, t_end may be infinite.
     y0 : number, sequence, or mapping by state name
-    alpha : one order or one per state, each in (0, 2]
+    alpha : one order or one per state, each in (0, 10]
     method : "radau", "pece", "msgdtm" or "rk4"
         The default adapts its steps to the tolerance, stiff or not. The others need `h`.
     t_eval : sorted times
         Keep only these. Otherwise every step is kept, and ``sol(t)`` works between them.
     dy0 : y'(t0), for the states whose order exceeds 1
+    initial_derivatives : [y', y'', ...] at t0, each shaped like `y0`
+        In place of `dy0`, for orders above 2.
+    history : number, expression in t, or function of t; or one per state, or a mapping
+        The states before t0, for delays. By default they are `y0`, which a history need not meet.
+    delays : the lags of a function, as numbers or expressions in t
+        It is then ``f(t, y, lagged, *args)``, with `lagged` shaped (states, delays).
     rtol, atol : number, or one per state
         For "radau": the error is kept near ``atol + rtol * abs(y)``.
     jac, vectorized, events
-        For "radau", as in SciPy's ``solve_ivp``. An event may also be a string or an `Event`.
+        For "radau", as in SciPy's ``solve_ivp``. An event may also be a string, or an
+        `Event`, which can reset states and parameters.
     breakpoints : times
         For "radau": where a callable jumps. Those of a `Model` are read off its equations.
     max_step, first_step : float
@@ -115,8 +127,12 @@ def solve(
         terms,
         max_step,
         first_step,
+        history,
+        delays,
     )
-    problem = pose(rhs, t_span, y0, alpha, t_eval, dy0, args, as_scipy=True)
+    problem = pose(rhs, t_span, y0, alpha, t_eval, dy0, args, True, initial_derivatives)
+    if isinstance(rhs, Model) and (tied := at_order(rhs, problem.alpha)) is not rhs:
+        problem = problem._replace(rhs=tied)
     return set_up(method, problem, options).run(progress)
 
 

@@ -15,7 +15,7 @@ from .table import read_table, write_table
 if TYPE_CHECKING:
     from .solution import Solution, Stats
 
-FORMAT = 1
+FORMAT = 2  # has resets, whose times stand twice. A solution without any is written as format 1.
 
 
 def file_kind(path: PathLike) -> str:
@@ -37,7 +37,8 @@ def save(solution: Solution, path: PathLike) -> None:
         facts["events"] = len(solution.t_events)
         for i, (times, states) in enumerate(zip(solution.t_events, solution.y_events, strict=True)):
             arrays[f"t_event_{i}"], arrays[f"y_event_{i}"] = times, states
-    write_archive(path, "solution", FORMAT, facts, names=np.array(solution.names), **arrays)
+    version = FORMAT if solution._dense and (np.diff(solution.t) == 0).any() else 1
+    write_archive(path, "solution", version, facts, names=np.array(solution.names), **arrays)
 
 
 def load(path: PathLike, kind: type[Solution], stats: type[Stats]) -> Solution:

@@ -99,7 +99,7 @@ def test_progress_bar(capsys):
     ("changes", "words"),
     [
         ({"alpha": [0.5, 0.6, 0.7]}, r"alpha\[:, None\]"),
-        ({"alpha": [[0.5], [2.5]]}, r"\(0, 2\]"),
+        ({"alpha": [[0.5], [10.5]]}, r"\(0, 10\]"),
         ({"alpha": [[0.5], [1.5]]}, "dy0"),
         ({"alpha": [[0.5], [0.001]]}, "smallest order"),
         (

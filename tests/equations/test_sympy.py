@@ -53,7 +53,7 @@ def test_a_constant_is_not_taken_for_the_name_that_it_hides(name):
     assert both(0, [0])[0] == pytest.approx(2 + float(constant))
 
 
-@pytest.mark.parametrize("expression", [sp.I * x, sp.gamma(x), x + sp.oo, sp.Piecewise((1, x > 0))])
+@pytest.mark.parametrize("expression", [sp.I * x, sp.zeta(x), x + sp.oo, sp.Piecewise((1, x > 0))])
 def test_what_cannot_be_computed_is_refused(expression):
     with pytest.raises(ValueError, match="equation of x"):
         fc.Model({x: expression})

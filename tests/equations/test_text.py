@@ -93,7 +93,6 @@ def test_a_misspelt_name_gets_its_equation_and_the_nearest_name():
     [
         ("", "empty"),
         ("2x", r"write \* to multiply"),
-        ("ln(x)", "'log'"),
         ("np.exp(x)", "without a module"),
         ("(x", r"expected '\)'"),
         ("x if t else k", "where"),

@@ -41,7 +41,7 @@ def test_events_survive_with_one_that_never_happened(tmp_path, solve):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format": 2}, "upgrade fraccore"),
+        ({"format": 3}, "upgrade fraccore"),
         ({"format": "one"}, "does not give its format"),
         ({"kind": "ensemble"}, "ensemble"),
         ({"names": np.array(["x", "z"], object)}, "allow_pickle"),

@@ -119,10 +119,14 @@ def test_stats_count_all_runs_alike():
     assert stats.evaluations > direct.evaluations
 
 
-@pytest.mark.parametrize("width", [1e-5, 1e-7, 1e-9])
-def test_a_very_steep_switch(width):
+@pytest.mark.parametrize(
+    ("width", "rtol"), [(1e-5, 1e-6), (1e-7, 1e-6), (1e-7, 1e-10), (1e-10, 1e-10)]
+)
+def test_a_very_steep_switch(width, rtol):
     model = fc.Model(
         {"S": "-beta*S*I/1000", "I": "beta*S*I/1000 - 0.1*I"},
         definitions={"beta": f"0.275 - 0.125*tanh((I - 100)/{width})"},
     )
-    assert fc.solve(model, (0, 160), [999, 1], 0.9)["S"][-1] == pytest.approx(148.74876, abs=1e-3)
+    assert fc.solve(model, (0, 160), [999, 1], 0.9, rtol=rtol)["S"][-1] == pytest.approx(
+        148.74876, abs=1e-3
+    )

@@ -66,9 +66,9 @@ def test_a_jump_that_depends_on_the_state(alpha):
 
 @pytest.mark.parametrize("rtol", [1e-4, 1e-8])
 @pytest.mark.parametrize("alpha", [0.3, 0.8, 1])
-def test_a_switch_that_flips_back_and_forth_is_reported(alpha, rtol):
+def test_a_function_that_flips_back_and_forth_is_reported(alpha, rtol):
     with pytest.raises(fc.SolverError, match="back and forth") as caught:
-        fc.solve(fc.Model({"y": "where(y < 1, 1, -1)"}), (0, 3), 0, alpha, rtol=rtol)
+        fc.solve(lambda t, y: 1 if y[0] < 1 else -1, (0, 3), 0, alpha, rtol=rtol)
     assert caught.value.t == pytest.approx(gamma(1 + alpha) ** (1 / alpha), abs=0.05)
 
 

@@ -6,7 +6,8 @@ it for Radau methods.
 """
 
 cimport cython
-from libc.math cimport INFINITY, fabs, pow
+from libc.float cimport DBL_EPSILON
+from libc.math cimport fabs, pow
 
 from ..memory.history cimport level_of, shortest_step, step_of
 from ..simd cimport LANES
@@ -29,6 +30,8 @@ cdef double MIN_FACTOR_IN_LAYER = 1e-20
 cdef double MAX_FACTOR_IN_LAYER = 0.5
 cdef double MIN_CUT = 0.05  # of a step that has missed a feature
 cdef double MAX_CUT = 0.7
+cdef double FIRST_OVERSHOOT = 8 * DBL_EPSILON  # relative to the time
+cdef double OVERSHOOT_GROWTH = 16  # with each try, since rounding blurs a slow crossing
 cdef double FORCED_FACTOR = 2
 cdef double MIN_TREND = 0.3
 cdef double MAX_TREND = 2
@@ -52,19 +55,21 @@ cdef class Controller:
 
     cdef void begin_segment(self, double longest) noexcept nogil:
         self.wanted, self.last_h = min(self.wanted, longest), 0
+        self.target, self.overshoot = INFINITY, 0
 
-    cdef void place(self, Step step, const Segment* segment) noexcept nogil:
-        """End the step on the segment's stop, or take the longest tabulated one that will do."""
-        cdef double remaining = step.since_start(segment.stop)
+    cdef void place(self, Step step, double stop) noexcept nogil:
+        """End the step on the stop or the target, or take the longest tabulated one that fits."""
+        cdef double end = min(stop, self.target), remaining = step.since_start(end)
         cdef double shortest = max(self.min_step, TIME_RESOLUTION * fabs(step.t))
         cdef int level
         self.wanted = max(min(self.wanted, self.max_step), shortest)
         self.at_minimum = self.wanted == shortest
         if remaining < min(STRETCH * self.wanted, self.max_step) or remaining < 3 * shortest:
-            step.place(remaining, -1, segment)
+            step.place(remaining, -1, end)
         else:
             level = level_of(min(self.wanted, MAX_SHARE * remaining) / self.span)
-            step.place(self.span * step_of(level), level, segment)
+            step.place(self.span * step_of(level), level, end)
+        self.aimed = step.level < 0 and end < stop
 
     cdef int count_forced(self, double error_norm) noexcept nogil:
         """How many steps in a row, this one included, have failed and could not be shortened."""
@@ -93,6 +98,20 @@ cdef class Controller:
         """Reject a step that has missed a feature, and end the next near that."""
         self.rejections += 1
         self.grow(step, min(max(position, MIN_CUT), MAX_CUT))
+
+    cdef bint aim(self, Step step, double position) noexcept nogil:
+        """Whether the step must be redone, to end just past a crossing at this position."""
+        if position > 1:
+            if not self.aimed and step.h > self.overshoot:
+                self.overshoot = 0
+            return False
+        if not self.overshoot:
+            self.overshoot = FIRST_OVERSHOOT * max(fabs(step.t), step.h)
+        if (1 - position) * step.h <= OVERSHOOT_GROWTH * self.overshoot:
+            return False
+        self.target = step.time_at(position) + self.overshoot
+        self.overshoot *= OVERSHOOT_GROWTH
+        return True
 
     cdef double accept(self, Step step, double error_norm) noexcept nogil:
         """The factor by which accuracy lets the next step grow."""

@@ -22,23 +22,46 @@ cdef double RESOLVED = 0.01  # top coefficients, relative to the largest value
 cdef double CLEARANCE = 10  # in top coefficients: a function so far from 0 needs no more samples
 
 
+cdef inline bint crosses(double before, double after) noexcept nogil:
+    return before < 0 <= after or before > 0 >= after
+
+
 cdef class Crossings:
     """Appends rows (position, event, direction) to `found`. Subclasses choose where to look."""
 
     def __init__(self, Rhs functions not None, events, Log found not None):
         self.functions, self.events, self.found = functions, events, found
         self.count = functions.n_outputs
-        self.latest, self.values = np.empty((2, self.count))
+        self.latest, self.saved, self.values = np.empty((3, self.count))
 
-    cdef int start(self, const double* params, double t, const double* y) except -1 nogil:
+    cdef void set_params(self, const double* params) noexcept nogil:
         self.functions.set_params(params)
-        memcpy(self.functions.y, y, self.functions.n_states * sizeof(double))
+
+    cdef int restart(self, Step step, double t, bint compare) except -1 nogil:
+        """Between two steps. If `compare`, a sign that a reset has changed is a crossing."""
+        cdef Py_ssize_t i
+        cdef double* row
+        cdef const double* values = self.functions.f
+        step.load_start(self.functions)
         self.functions.evaluate(t)
-        memcpy(&self.latest[0], self.functions.f, self.count * sizeof(double))
+        for i in range(self.count):
+            if compare and crosses(self.saved[i], values[i]):
+                row = self.found.append()
+                row[0], row[1], row[2] = 1, self.events[i], 1 if self.saved[i] < 0 else -1
+            self.saved[i] = values[i]
         return 0
 
     cdef int scan(self, Step step) except -1 nogil:
+        """The step may yet be redone, so only `commit` keeps the signs at its end."""
+        memcpy(&self.latest[0], &self.saved[0], self.count * sizeof(double))
+        self.position = 0
+        return self.scan_from_start(step)
+
+    cdef int scan_from_start(self, Step step) except -1 nogil:
         return 0
+
+    cdef void commit(self) noexcept nogil:
+        memcpy(&self.saved[0], &self.latest[0], self.count * sizeof(double))
 
     cdef const Range* enclose(
         self, Step step, double left, double right, bint with_error
@@ -72,7 +95,7 @@ cdef class Crossings:
         return 0
 
     cdef int evaluate(self, Step step, double x) except -1 nogil:
-        step.evaluate(x, self.functions.y, 1)
+        step.load(self.functions, x)
         return self.functions.evaluate(step.time_at(x))
 
     cdef int sample(self, Step step, double x) except -1 nogil:
@@ -87,7 +110,7 @@ cdef class Crossings:
         cdef double* row
         for i in range(self.count):
             a, b, before = self.position, x, self.latest[i]
-            if before < 0 <= self.values[i] or before > 0 >= self.values[i]:
+            if crosses(before, self.values[i]):
                 for _ in range(MAX_BISECTIONS):
                     middle = (a + b) / 2
                     if not a < middle < b:
@@ -115,20 +138,18 @@ cdef class WrittenCrossings(Crossings):
         Crossings.__init__(self, functions, events, found)
         self.enclosure = Enclosure(functions)
 
-    cdef int start(self, const double* params, double t, const double* y) except -1 nogil:
-        Crossings.start(self, params, t, y)
+    cdef void set_params(self, const double* params) noexcept nogil:
+        self.functions.set_params(params)
         self.enclosure.load_params()
-        return 0
 
-    cdef int scan(self, Step step) except -1 nogil:
-        self.position = 0
+    cdef int scan_from_start(self, Step step) except -1 nogil:
         self.search(step, 0, 1)
         return self.sample(step, 1)
 
     cdef const Range* enclose(
         self, Step step, double left, double right, bint with_error
     ) noexcept nogil:
-        enclose_pieces(step.y, step.piece, step.n, left, right, self.enclosure.states())
+        step.enclose(self.enclosure, left, right)
         if with_error:
             widen_by_error(step.y, step.piece, step.n, self.enclosure.states())
         return self.enclosure.outputs(Range(step.time_at(left), step.time_at(right)))
@@ -150,10 +171,10 @@ cdef class SampledCrossings(Crossings):
         self.samples, self.rises, self.piece = np.empty((3, self.count, LANES))
         self.ranges = <Range*>self.arena.take(self.count, sizeof(Range))
 
-    cdef int scan(self, Step step) except -1 nogil:
+    cdef int scan_from_start(self, Step step) except -1 nogil:
         cdef Py_ssize_t i, j, windows = 0
         cdef double x
-        self.position, self.length = 0, 1
+        self.length = 1
         while self.position < 1:
             self.left, self.length = self.position, min(self.length, 1 - self.position)
             windows += 1

@@ -10,6 +10,14 @@ cdef double JUMP_SHARE = 0.1  # a jump of f inside a step is wrong by about this
 cdef double NEXT_TO_TOP = 0.06  # its weight; the top coefficient alone can vanish by symmetry
 
 
+cdef inline double at_start(const double* values) noexcept nogil:
+    cdef Py_ssize_t j
+    cdef double total = 0
+    for j in range(LANES):
+        total += AT_START[j] * (values[j] - values[0])
+    return values[0] + total
+
+
 @cython.final
 cdef class ErrorEstimate:
     def __init__(
@@ -31,6 +39,9 @@ cdef class ErrorEstimate:
         cdef double size, defect, gain, stiffness, defect_norm = 0, ratio
         cdef Error error = Error(0, 1)
         for i in range(n):
+            if self.formulation.is_algebraic(i):  # it need not be continuous
+                step.y[i] = at_start(step.Y + i * LANES)
+                step.slope[i] = at_start(step.F + i * LANES)
             size = fabs(step.y[i])
             defect = -step.slope[i] if isfinite(step.slope[i]) else -step.F[i * LANES]
             for j in range(LANES):
@@ -60,7 +71,7 @@ cdef class ErrorEstimate:
         self, Step step, Py_ssize_t state, double defect, double share
     ) noexcept nogil:
         """In tolerances, the error from a defect in f on a share of the step just estimated."""
-        if not defect > 0:
+        if not defect > 0 or self.formulation.is_algebraic(state):
             return 0
         if self.formulation.order(state) < 1:
             share = pow(share, self.formulation.order(state))

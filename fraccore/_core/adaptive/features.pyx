@@ -3,14 +3,16 @@
 Sums and products of smooth curves are smooth, so only a function or a divisor can hide something,
 and only where its argument varies by more than its own scale. Interval arithmetic finds those
 cells. In each, f along the dense output is compared with the polynomial that stood in for it.
+A lagged state can hide whatever the past took short steps for.
 """
 
 cimport cython
-from libc.math cimport fabs
+from libc.math cimport INFINITY, fabs
 
 from ..rhs.intervals cimport Range, width
+from ..rhs.tape cimport TapeRhs
 from ..simd cimport LANES
-from .cells cimport advance, enclose_pieces, halve
+from .cells cimport advance, halve
 from .radau cimport lagrange_at
 
 cdef double SEEN_BY_NODES = 4  # the variation that a step's own nodes resolve
@@ -21,11 +23,13 @@ cdef double NOTHING = 2  # beyond the step
 
 @cython.final
 cdef class FeatureSearch:
-    def __init__(self, TapeRhs rhs not None, ErrorEstimate estimate not None):
-        self.rhs, self.enclosure, self.estimate = rhs, Enclosure(rhs), estimate
+    def __init__(self, Rhs rhs not None, ErrorEstimate estimate not None):
+        self.rhs, self.estimate = rhs, estimate
+        self.enclosure = Enclosure(rhs) if isinstance(rhs, TapeRhs) else None
 
-    cdef void start(self) noexcept nogil:
-        self.enclosure.load_params()
+    cdef void load_params(self) noexcept nogil:
+        if self.enclosure is not None:
+            self.enclosure.load_params()
 
     cdef double first_missed(self, Step step) except -1 nogil:
         """The position of the first feature that the step has missed, or one beyond the step."""
@@ -36,7 +40,7 @@ cdef class FeatureSearch:
         while True:
             share = cell.right - cell.left
             x = cell.left + SAMPLE * share
-            step.evaluate(x, self.rhs.y, 1)
+            step.load(self.rhs, x)
             self.rhs.evaluate(step.time_inside(x))
             if not (variation > 1 and self.unseen_norm(step, share) > NEGLIGIBLE and halve(&cell)):
                 if self.defect_norm(step, x, share) > 1:
@@ -46,10 +50,11 @@ cdef class FeatureSearch:
             variation = self.variation(step, &cell)
 
     cdef double variation(self, Step step, const Cell* cell) noexcept nogil:
-        enclose_pieces(step.y, step.piece, step.n, cell.left, cell.right, self.enclosure.states())
-        return self.enclosure.variation(
-            Range(step.time_inside(cell.left), step.time_inside(cell.right))
-        )
+        if self.enclosure is None:
+            return step.lookback.enclose(step, cell.left, cell.right, NULL)
+        self.lagged_variation = step.enclose(self.enclosure, cell.left, cell.right)
+        cdef Range time = Range(step.time_inside(cell.left), step.time_inside(cell.right))
+        return max(self.lagged_variation, self.enclosure.variation(time))
 
     cdef double defect_norm(self, Step step, double x, double share) noexcept nogil:
         """In tolerances, if f missed its polynomial on this share of the step as it does at x."""
@@ -65,7 +70,9 @@ cdef class FeatureSearch:
         return norm
 
     cdef double unseen_norm(self, Step step, double share) noexcept nogil:
-        cdef const Range* ranges = self.enclosure.unseen()
+        if self.enclosure is None:
+            return INFINITY
+        cdef const Range* ranges = self.enclosure.unseen(self.lagged_variation > 1)
         cdef double norm = 0
         cdef Py_ssize_t i
         for i in range(step.n):

@@ -21,6 +21,8 @@ cdef class Formulation:
     cdef int start(self, Step step, Row dy0, Row alpha) except -1 nogil
     cdef int pose(self, Step step) except -1 nogil
     cdef void commit(self, Step step) noexcept nogil
+    cdef void jump(self, Step step, Py_ssize_t state, double value) noexcept nogil
+    cdef double lowest_order(self) noexcept nogil
     cdef double layer_step(self, Py_ssize_t state, double jump, double allowed) noexcept nogil
     cdef double error_growth(
         self, Py_ssize_t state, double h, double steps_to_change, double stiffness
@@ -28,13 +30,17 @@ cdef class Formulation:
 
     cdef inline double order(self, Py_ssize_t state) noexcept nogil:
         """An error in f that lasts for a time h moves the state by about h to this power."""
-        return self.alpha[state]
+        return self.alpha[state] or 1
+
+    cdef inline bint is_algebraic(self, Py_ssize_t state) noexcept nogil:
+        return self.alpha[state] == 0
 
     cdef inline bint has_memory(self, Py_ssize_t state) noexcept nogil:
-        return self.alpha[state] != 1
+        return self.order(state) != 1
 
     cdef inline bint has_velocity(self, Py_ssize_t state) noexcept nogil:
         return self.alpha[state] > 1
 
     cdef inline bint shares_one_matrix(self) noexcept nogil:
-        return self.n_groups == 1
+        """Algebraic states aside, which come last."""
+        return self.n_groups - self.is_algebraic(self.n - 1) == 1

@@ -5,6 +5,7 @@ The Caputo problem is y = y0 + I^a f. On a step, f is the polynomial through the
     Y_j = y0 + past(t + c_j h) + h^a sum_k A_jk f(t + c_k h, Y_k)
 
 From order 1 on, that same formula with the order a - 1 gives y', which is then integrated.
+The order 0 marks an algebraic state, whose equation is Y_j = f(t + c_j h, Y_j).
 """
 
 from libc.math cimport INFINITY, fabs, isfinite, pow
@@ -29,7 +30,7 @@ cdef class Formulation:
 
     cdef int start(self, Step step, Row dy0, Row alpha) except -1 nogil:
         """Forget the past. `step` stands at the initial values."""
-        cdef Py_ssize_t i
+        cdef Py_ssize_t i, j
         cdef double[LANES * LANES] inner
         cdef double* matrix
         self.alpha = alpha
@@ -37,13 +38,16 @@ cdef class Formulation:
         for i in range(self.n_groups):
             matrix = self.matrices + i * LANES * LANES
             self.memory_orders[i] = self.orders[i] - (self.orders[i] >= 1)
-            if self.orders[i] > 1:
+            if self.orders[i] == 0:
+                for j in range(LANES * LANES):
+                    matrix[j] = j % (LANES + 1) == 0
+            elif self.orders[i] > 1:
                 local_matrix(self.memory_orders[i], inner)
                 self.simd.product(matrix, inner, LANES, INTEGRAL, LANES, LANES)
             else:
                 local_matrix(self.orders[i], matrix)
         for i in range(self.n):
-            self.initial[i] = step.y[i] if alpha[i] < 1 else dy0[i] if alpha[i] > 1 else 0
+            self.initial[i] = step.y[i] if 0 < alpha[i] < 1 else dy0[i] if alpha[i] > 1 else 0
             step.matrices[i] = self.matrices + self.groups[i] * LANES * LANES
         self.memory.start(self.groups, self.memory_orders, self.n_groups)
         return 0
@@ -72,9 +76,22 @@ cdef class Formulation:
         """Make the step that was posed last a part of the past."""
         self.memory.absorb(step.F)
 
+    cdef void jump(self, Step step, Py_ssize_t state, double value) noexcept nogil:
+        """Between two steps. The jump adds to y0 from now on, and the memory carries on."""
+        if 0 < self.alpha[state] < 1:
+            self.initial[state] += value - step.y[state]
+        step.y[state] = value
+
+    cdef double lowest_order(self) noexcept nogil:
+        cdef Py_ssize_t i
+        cdef double lowest = INFINITY
+        for i in range(self.n_groups):
+            lowest = min(lowest, self.orders[i] or INFINITY)
+        return lowest
+
     cdef double layer_step(self, Py_ssize_t state, double jump, double allowed) noexcept nogil:
         """The longest step that errs by `allowed` on the layer t^a which a jump of f starts."""
-        cdef double alpha = self.alpha[state]
+        cdef double alpha = self.order(state)
         if alpha == 1 or alpha == 2 or not (jump > 0 and isfinite(jump)):
             return INFINITY
         jump *= min(1, fabs(alpha - 1) * (MISFIT_BELOW if alpha < 1 else MISFIT_ABOVE))

@@ -51,7 +51,7 @@ cdef class HiddenGrowth:
         cdef double longest = 0
         self.n_hidden = 0
         for i in range(self.n):
-            if self.tolerance.peak(i) > 0 and (
+            if self.tolerance.peak(i) > 0 and not self.formulation.is_algebraic(i) and (
                 self.tolerance.rtol(i) * step.sizes[i] < HIDDEN * self.tolerance.atol(i)
             ):
                 self.durations[i] += step.h

@@ -3,8 +3,10 @@ from ..nonlinear.choice import StageSolver
 from ..rhs.base import Rhs
 from ..stepper import Stepper
 from .controller import Controller
+from .delays import Delays
 from .events import Events
 from .schedule import Schedule
+from .thresholds import Thresholds
 from .trajectory import Trajectory
 
 class Integrator(Stepper):
@@ -21,5 +23,8 @@ class Integrator(Stepper):
         atol: Array,
         controller: Controller,
         schedule: Schedule,
-        events: Events | None,
+        events: Events | None = ...,
+        delays: Delays | None = ...,
+        thresholds: Thresholds | None = ...,
+        n_visible: int = ...,
     ) -> None: ...

@@ -10,19 +10,22 @@ from libc.math cimport INFINITY, fabs, isnan, nextafter
 from libc.string cimport memcpy
 
 from ..nonlinear.choice cimport StageSolver
-from ..nonlinear.report cimport CONVERGED
+from ..nonlinear.report cimport CONVERGED, LEFT_DOMAIN
 from ..rhs.base cimport Rhs
 from ..rhs.tape cimport TapeRhs
 from ..simd cimport Row
-from ..stepper cimport FINISHED, TOO_MANY_STEPS, Stepper
+from ..stepper cimport FINISHED, NEGATIVE_LAG, PILE_UP, TOO_MANY_STEPS, Stepper
 from .controller cimport Controller
+from .delays cimport Delays
 from .estimate cimport Error, ErrorEstimate
 from .events cimport Events
 from .features cimport FeatureSearch
 from .formulation cimport Formulation
 from .growth cimport HiddenGrowth
-from .schedule cimport Schedule, margin
+from .lags cimport JUMP, LAYER, SMOOTH
+from .schedule cimport Schedule, margin, segment_between
 from .step cimport Segment, Step
+from .thresholds cimport Thresholds
 from .tolerance cimport Tolerance
 from .trajectory cimport Trajectory
 from .watchdog cimport RUNNING, Watchdog
@@ -41,6 +44,7 @@ cdef double LAYER_ERROR = 3  # in tolerances; `layer_step` is pessimistic by abo
 cdef class Integrator(Stepper):
     cdef Step step
     cdef Segment segment
+    cdef int generation  # of the layer that starts at the segment's stop
     cdef Schedule schedule
     cdef Controller controller
     cdef Formulation formulation
@@ -51,35 +55,49 @@ cdef class Integrator(Stepper):
     cdef HiddenGrowth growth
     cdef Watchdog watchdog
     cdef readonly Events events
+    cdef Delays delays
+    cdef Thresholds thresholds
     cdef readonly Trajectory trajectory
+    cdef Py_ssize_t n_params
+    cdef double* first_params
+    cdef double* params  # as resets and thresholds change them
     cdef int runs
 
     def __init__(
         self, Rhs rhs, t0, t_end, t_eval, rtol, atol, Controller controller not None,
-        Schedule schedule not None, Events events,
+        Schedule schedule not None, Events events=None, Delays delays=None,
+        Thresholds thresholds=None, Py_ssize_t n_visible=0,
     ):
         Stepper.__init__(self, rhs, t0, t_end, t_eval)
         arena, span = self.arena, self.t_end - self.t0
-        self.schedule, self.events = schedule, events
-        self.step, self.controller = Step(rhs, arena), controller
+        cdef TapeRhs written = rhs if isinstance(rhs, TapeRhs) else None
+        self.n_visible, self.n_params = n_visible or self.n, written.tape.n_params if written else 0
+        self.first_params = self.arena.doubles(self.n_params)
+        self.params = self.arena.doubles(self.n_params)
+        self.schedule, self.events, self.delays = schedule, events, delays
+        self.step, self.controller = Step(rhs, self.n_visible, delays, arena), controller
         self.formulation = Formulation(self.n, span, arena)
         self.tolerance = Tolerance(rhs, self.formulation, rtol, atol, arena)
         self.solver = StageSolver(rhs, self.tolerance, arena)
         self.estimate = ErrorEstimate(self.n, self.formulation, self.tolerance, self.solver, arena)
-        if isinstance(rhs, TapeRhs) and (<TapeRhs>rhs).tape.n_nonlinear:
+        if delays is not None or written and written.tape.n_nonlinear:
             self.features = FeatureSearch(rhs, self.estimate)
+        self.thresholds = thresholds
+        if thresholds is not None:
+            thresholds.attach(self.formulation, self.tolerance)
         self.growth = HiddenGrowth(rhs, self.formulation, self.tolerance, arena)
         self.watchdog = Watchdog(self.solver, t_end)
-        self.trajectory = Trajectory(self.n) if t_eval is None else None
+        self.trajectory = Trajectory(self.n_visible) if t_eval is None else None
 
     cdef int run(self, const double* y0, const double* dy0, const double* alpha) except -1 nogil:
         cdef int status = HIDDEN_GROWTH
+        if self.n_params:
+            memcpy(self.first_params, self.rhs.params, self.n_params * sizeof(double))
         self.tolerance.reset()
         self.runs = self.steps = self.rejected = 0
         while status == HIDDEN_GROWTH:
             self.runs += 1
-            self.start(y0, dy0, alpha)
-            status = RUNNING
+            status = self.start(y0, dy0, alpha)
             while status == RUNNING:
                 status = self.attempt()
         if status != FINISHED:
@@ -88,6 +106,8 @@ cdef class Integrator(Stepper):
 
     cdef int start(self, Row y0, Row dy0, Row alpha) except -1 nogil:
         self.begin(y0)
+        memcpy(self.params, self.first_params, self.n_params * sizeof(double))
+        self.load_params(self.runs > 1)
         self.step.start(self.t0, y0)
         self.formulation.start(self.step, dy0, alpha)
         self.tolerance.start(y0)
@@ -95,45 +115,111 @@ cdef class Integrator(Stepper):
         self.growth.start()
         self.controller.start()
         self.watchdog.start(self.t0)
-        self.schedule.start(self.rhs.params)
-        if self.features is not None:
-            self.features.start()
+        self.schedule.start()
         if self.trajectory is not None:
             self.trajectory.start()
+        if self.delays is not None:
+            self.delays.start(self.step, self.rhs, y0, self.formulation.lowest_order())
+        self.find_stop(LAYER)
+        if self.thresholds is not None:
+            self.thresholds.start(self.params)
         if self.events is not None:
-            self.events.start(self.rhs.params, self.t0, y0)
+            self.events.start()
+            self.events.restart(self.step, self.t0, False)
         return self.begin_segment()
 
+    cdef void load_params(self, bint changed) noexcept nogil:
+        """Between two steps, hand the parameters to every part that has a tape."""
+        if changed:
+            self.rhs.set_params(self.params)
+        self.schedule.set_params(self.params)
+        if self.features is not None:
+            self.features.load_params()
+        if self.events is not None:
+            self.events.set_params(self.params)
+        if self.delays is not None:
+            self.delays.set_params(self.params)
+
+    cdef void load_modes(self) noexcept nogil:
+        self.thresholds.load_params()
+        self.load_params(True)
+        self.solver.constrain(self.thresholds.is_sliding())
+
+    cdef int find_stop(self, int generation) except -1 nogil:
+        """At the start of a layer of this generation."""
+        cdef double stop
+        self.segment, self.generation = self.schedule.segment_from(self.step.t), LAYER
+        if self.delays is not None:
+            stop = self.delays.begin_segment(self.step, &self.segment, generation)
+            if stop < self.segment.stop:
+                self.segment, self.generation = segment_between(self.segment.earliest, stop), SMOOTH
+        self.step.enter(&self.segment)
+        return 0
+
     cdef int begin_segment(self) except -1 nogil:
-        """Find the next stop, and a first step for the t^a layer that a jump of f starts."""
+        """Make the resets that are due, and find a first step for the t^a layer that follows."""
         cdef Py_ssize_t i
-        cdef double t = self.step.t, longest = INFINITY, jump, allowed
-        self.segment = self.schedule.segment_from(t)
-        self.watchdog.begin_segment(t)
-        memcpy(self.rhs.y, self.step.y, self.n * sizeof(double))
+        cdef double longest = INFINITY, jump, allowed
+        if self.events is not None:
+            self.events.log_timed(self.step)
+            while self.events.has_due():
+                if not self.make_resets():
+                    return PILE_UP
+                longest = self.events.last_interval()  # or the next crossing could be passed over
+            if self.events.has_ended() or self.reached == self.t_end:
+                return FINISHED
+        cdef double t = self.t0 if self.step.t == self.t0 else self.segment.earliest
+        self.watchdog.begin_segment(self.step.t)
+        if self.thresholds is not None:
+            self.thresholds.begin_segment(self.step, t)
+            self.load_modes()
+            longest = min(longest, self.thresholds.first_step(self.step, t))
         self.rhs.hold_errors(False)  # this is no trial point
-        self.rhs.evaluate(t if t == self.t0 else self.segment.earliest)
+        self.step.load_start(self.rhs)
+        self.rhs.evaluate(t)
         self.rhs.hold_errors(True)
         for i in range(self.n):
             jump, self.step.slope[i] = fabs(self.rhs.f[i] - self.step.slope[i]), self.rhs.f[i]
             allowed = LAYER_ERROR * self.tolerance.allowed(i, fabs(self.step.y[i]), 0)
             longest = min(longest, self.formulation.layer_step(i, jump, allowed))
         self.controller.begin_segment(longest)
-        return 0
+        return RUNNING
+
+    cdef bint make_resets(self) except -1 nogil:
+        """False if they pile up."""
+        cdef Py_ssize_t i, k = self.recorded - 1
+        cdef bint healthy = self.events.apply_resets(self.step, self.formulation, self.params)
+        if self.trajectory is not None:
+            self.trajectory.keep_jump(self.reached, self.step.y)
+        while k >= 0 and self.times[k] == self.reached:
+            for i in range(self.n_visible):
+                self.out[i * self.n_times + k] = self.step.y[i]
+            k -= 1
+        self.load_params(True)
+        self.find_stop(JUMP)
+        self.events.restart(self.step, self.step.t, True)
+        return healthy
 
     cdef int attempt(self) except -1 nogil:
         """Try one step. Return RUNNING, or why the run ends."""
         cdef Error error = Error(INFINITY, 1)
-        cdef double missed
+        cdef double factor
         self.poll()
         cdef int status = self.watchdog.before_attempt(self.step)
         if status != RUNNING:
             return status
-        self.controller.place(self.step, &self.segment)
+        self.controller.place(self.step, self.segment.stop)
         self.formulation.pose(self.step)
+        if self.delays is not None and not self.delays.load_nodes(self.step, self.rhs):
+            return NEGATIVE_LAG
+        if self.thresholds is not None:
+            self.thresholds.prepare(self.step)
         cdef int outcome = self.solver.solve(self.step)
         if outcome == CONVERGED:
             error = self.estimate.of(self.step)
+        elif outcome == LEFT_DOMAIN and self.thresholds is not None and self.thresholds.make_live():
+            self.load_modes()
+            return RUNNING
         else:
             self.watchdog.note_failure(outcome)
         cdef int forced = self.controller.count_forced(error.norm)
@@ -143,15 +229,30 @@ cdef class Integrator(Stepper):
             return self.watchdog.diagnosis()
         if error.norm > 1 and not forced:
             return self.reject(error)
-        if self.features is not None and self.controller.can_shorten():
-            missed = self.features.first_missed(self.step)
-            if missed <= 1:
-                self.rejected += 1
-                self.controller.cut(self.step, missed)
-                return RUNNING
-        cdef double factor = self.controller.accept(self.step, error.norm)
-        self.controller.grow(self.step, self.solver.limit_growth(factor, self.steps_ahead()))
+        if self.must_redo():
+            self.rejected += 1
+            return RUNNING
+        if not self.controller.leave_target():
+            factor = self.controller.accept(self.step, error.norm)
+            self.controller.grow(self.step, self.solver.limit_growth(factor, self.steps_ahead()))
         return self.accept()
+
+    cdef bint must_redo(self) except -1 nogil:
+        """Whether an accurate step has passed over a pulse, a threshold or a reset."""
+        cdef double position = INFINITY
+        if self.delays is not None:
+            self.delays.stage(self.step)
+        if self.features is not None and self.controller.can_shorten():
+            position = self.features.first_missed(self.step)
+            if position <= 1:
+                self.controller.cut(self.step, position)
+                return True
+        if self.thresholds is not None:
+            position = self.thresholds.locate(self.step)
+            self.watchdog.note_switch(position <= 1)
+        if self.events is not None:
+            position = min(position, self.events.locate(self.step))
+        return self.controller.aim(self.step, position)
 
     cdef int reject(self, Error error) except -1 nogil:
         cdef bint failed = error.norm == INFINITY
@@ -166,35 +267,42 @@ cdef class Integrator(Stepper):
     cdef int accept(self) except -1 nogil:
         """Record the step and move to its end."""
         cdef double end = self.step.end, end_low = self.step.end_low, position
-        cdef bint on_stop = self.step.level < 0
+        cdef bint on_stop = self.step.level < 0 and end == self.segment.stop, switches = False
         self.steps += 1
         self.tolerance.accept(self.step)
+        if self.delays is not None:
+            self.delays.follow_all()
         if isnan(self.unstable_at):
             if self.growth.found(self.step, min(end, self.segment.latest)):
                 if self.runs < MAX_RUNS and self.growth.tighten(self.step):
                     return HIDDEN_GROWTH
                 self.unstable_at = self.step.t
         if self.events is not None:
-            position = self.events.scan(self.step)
+            position, switches = self.events.commit(self.step), self.events.has_due()
             if position <= 1:
                 self.record(min(self.step.time_at(position), self.segment.stop))
                 return FINISHED
-        if on_stop or (
+        if on_stop or switches or (
             (end - self.t0) + end_low > FIRST_OUTPUT_IN_MIN_STEPS * self.controller.shortest()
         ):
             self.record(nextafter(end, -INFINITY) if end_low < 0 else end)
-        if on_stop and end == self.t_end:
+        if on_stop and end == self.t_end and self.events is None:
             return FINISHED
         self.formulation.commit(self.step)
         self.step.move_to_end()
+        if self.delays is not None:
+            self.delays.commit(self.step)
+        if self.thresholds is not None:
+            switches |= self.thresholds.commit(self.step)
         if self.tolerance.is_noisy() and self.steps % MEASURE_NOISE_EVERY == 0:
             self.measure_noise()
         cdef int status = self.watchdog.after_step(self.step)
         if status == RUNNING and self.trajectory is not None and self.trajectory.is_full():
             return TOO_MANY_STEPS
-        if status == RUNNING and on_stop:
-            self.begin_segment()
-        return status
+        if status != RUNNING or not (on_stop or switches):
+            return status
+        self.find_stop(LAYER if switches else self.generation)
+        return self.begin_segment()
 
     cdef int record(self, double end) except -1 nogil:
         """Keep the step for the times up to `end`. One that holds no new float is not kept."""

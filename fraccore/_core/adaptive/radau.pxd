@@ -9,6 +9,7 @@ cdef double[LANES * LANES] INTEGRAL  # the local matrix of order 1
 
 cdef void local_matrix(double alpha, double* out) noexcept nogil
 cdef void lagrange_at(double x, double* out) noexcept nogil
+cdef void rise_weights(double x, double* out) noexcept nogil
 
 
 cdef inline void evaluate_piece(

@@ -74,4 +74,12 @@ cdef void lagrange_at(double x, double* out) noexcept nogil:
         lower, upper = upper, ((2 * m + 1) * u * upper - m * lower) / (m + 1)
 
 
+cdef void rise_weights(double x, double* out) noexcept nogil:
+    """The weights of the rises from the start to the nodes, in the dense output at x."""
+    cdef int k
+    lagrange_at(x, out)
+    for k in range(LANES):
+        out[k] *= x / NODES[k]
+
+
 fill_tables()

@@ -13,6 +13,7 @@ cdef class Switches:
     cdef Enclosure functions
     cdef int[::1] signs
     cdef double span, fruitless
+    cdef double gap  # between the last start and the switch that it found
 
     cdef void start(self, const double* params, double span) noexcept nogil
     cdef double first_after(self, double start, double end) noexcept nogil
@@ -26,10 +27,15 @@ cdef class Schedule:
     cdef Py_ssize_t next_breakpoint
     cdef Switches switches
 
-    cdef void start(self, const double* params) noexcept nogil
+    cdef void start(self) noexcept nogil
+    cdef void set_params(self, const double* params) noexcept nogil
     cdef Segment segment_from(self, double t) noexcept nogil
 
 
 cdef inline double margin(double t) noexcept nogil:
     """A few floats, also at t = 0."""
     return 4 * DBL_EPSILON * fabs(t) + 1e-300
+
+
+cdef inline Segment segment_between(double earliest, double stop) noexcept nogil:
+    return Segment(stop, earliest, max(stop - margin(stop), earliest))

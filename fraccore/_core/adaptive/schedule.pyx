@@ -18,8 +18,10 @@ cdef class Schedule:
         self.t0, self.t_end, self.breakpoints = t0, t_end, breakpoints
         self.switches = None if switches is None else Switches(switches)
 
-    cdef void start(self, const double* params) noexcept nogil:
+    cdef void start(self) noexcept nogil:
         self.next_breakpoint = 0
+
+    cdef void set_params(self, const double* params) noexcept nogil:
         if self.switches is not None:
             self.switches.start(params, self.t_end - self.t0)
 
@@ -32,7 +34,7 @@ cdef class Schedule:
             self.next_breakpoint += 1
         if self.switches is not None:
             stop = self.switches.first_after(earliest, stop)
-        return Segment(stop, earliest, max(stop - margin(stop), earliest))
+        return segment_between(earliest, stop)
 
 
 @cython.final
@@ -49,7 +51,7 @@ cdef class Switches:
     cdef void start(self, const double* params, double span) noexcept nogil:
         self.rhs.set_params(params)
         self.functions.load_params()
-        self.span, self.fruitless = span, 0
+        self.span, self.fruitless, self.gap = span, 0, 0
 
     cdef double first_after(self, double start, double end) noexcept nogil:
         """The first time at which a sign differs from that at `start`, or else `end`."""
@@ -58,6 +60,9 @@ cdef class Switches:
         cdef const Range* ranges = self.functions.outputs(Range(start, start))
         for i in range(self.signs.shape[0]):
             self.signs[i] = sign_of(ranges[i])
+        b = start + self.gap - RESOLUTION * self.span  # switches often come at even intervals
+        if a < b < end and self.unchanged_on(a, b):
+            a, width = b, RESOLUTION * self.span
         while a < end:
             b = min(max(a + width, nextafter(a, end)), end)
             if self.unchanged_on(a, b):
@@ -73,6 +78,7 @@ cdef class Switches:
                 while a < middle < b:
                     a, b = (middle, b) if self.unchanged_on(middle, middle) else (a, middle)
                     middle = a + (b - a) / 2
+                self.gap = b - start
                 return b
         return end
 

@@ -34,6 +34,9 @@ cdef class Tolerance:
     cdef inline double atol(self, Py_ssize_t state) noexcept nogil:
         return self.atols[state]
 
+    cdef inline void set_atol(self, Py_ssize_t state, double atol) noexcept nogil:
+        self.atols[state] = atol
+
     cdef inline double peak(self, Py_ssize_t state) noexcept nogil:
         return self.peaks[state]
 

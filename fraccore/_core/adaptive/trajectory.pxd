@@ -11,4 +11,5 @@ cdef class Trajectory:
 
     cdef void start(self) noexcept nogil
     cdef int keep(self, Step step, double begin, double end) except -1 nogil
+    cdef int keep_jump(self, double t, const double* y) except -1 nogil
     cdef bint is_full(self) noexcept nogil

@@ -1,7 +1,7 @@
 """The dense output of a whole run."""
 
 cimport cython
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 import numpy as np
 
@@ -39,6 +39,16 @@ cdef class Trajectory:
         step.evaluate(step.position(end), row + 1, 1)
         memcpy(row + 3 + n, step.y, n * sizeof(double))
         memcpy(row + 3 + 2 * n, step.piece, n * LANES * sizeof(double))
+        return 0
+
+    cdef int keep_jump(self, double t, const double* y) except -1 nogil:
+        """Keep the last time once more, with the states after a reset."""
+        cdef Py_ssize_t n = self.n
+        cdef double* row = self.rows.append()
+        row[0], row[n + 1], row[n + 2] = t, 0, 1
+        memcpy(row + 1, y, n * sizeof(double))
+        memcpy(row + 3 + n, y, n * sizeof(double))
+        memset(row + 3 + 2 * n, 0, n * LANES * sizeof(double))
         return 0
 
     cdef bint is_full(self) noexcept nogil:

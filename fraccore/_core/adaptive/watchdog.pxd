@@ -25,6 +25,7 @@ cdef class Watchdog:
     cdef int before_attempt(self, Step step) noexcept nogil
     cdef void note_failure(self, int outcome) noexcept nogil
     cdef void note_rejection(self, int in_a_row, double error_norm) noexcept nogil
+    cdef void note_switch(self, bint found) noexcept nogil
     cdef bint forbids_forcing(self, int in_a_row, double error_norm) noexcept nogil
     cdef int after_step(self, Step step) noexcept nogil
     cdef int diagnosis(self) noexcept nogil

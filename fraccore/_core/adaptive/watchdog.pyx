@@ -51,6 +51,10 @@ cdef class Watchdog:
     cdef void note_rejection(self, int in_a_row, double error_norm) noexcept nogil:
         self.hard_rejections += in_a_row > 1 or error_norm > HARD_ERROR_NORM
 
+    cdef void note_switch(self, bint found) noexcept nogil:
+        """A threshold that is crossed again and again may be chattering."""
+        self.hard_rejections += found
+
     cdef bint forbids_forcing(self, int in_a_row, double error_norm) noexcept nogil:
         """Whether a step of the minimal length must not be accepted in spite of its error."""
         return error_norm == INFINITY or in_a_row > MAX_FORCED or self.is_exploding()

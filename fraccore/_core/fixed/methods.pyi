@@ -1,6 +1,7 @@
 from ..._support.arrays import Array
 from ..rhs.base import Rhs
 from ..stepper import Stepper
+from .grid_delays import GridDelays
 
 class FixedStepper(Stepper):
     h: float
@@ -16,6 +17,7 @@ class Pece(FixedStepper):
         steps: int,
         corrections: int,
         direct: bool = False,
+        delays: GridDelays | None = None,
     ) -> None: ...
 
 class RungeKutta(FixedStepper):

@@ -1,16 +1,17 @@
 """The methods on a uniform grid: predictor-corrector, Runge-Kutta and the multistep transform."""
 
-from libc.math cimport NAN, expm1, fabs, isfinite, isnan, log1p, pow, tgamma
+from libc.math cimport NAN, fabs, isfinite, isnan, pow, tgamma
 from libc.string cimport memcpy
 
 import numpy as np
 
 from .confirmation import confirms
 
+from .grid_delays cimport GridDelays, share_of_rise
 from .instability cimport InstabilityWatch
 from ..._kernels cimport DirectHistory, History, ModalHistory, Transform
 from ..rhs.base cimport Rhs
-from ..stepper cimport BLOW_UP, FINISHED, NOT_FINITE, Stepper
+from ..stepper cimport BLOW_UP, FINISHED, NEGATIVE_LAG, NOT_FINITE, Stepper
 from ..rhs.tape cimport TapeRhs
 
 cdef enum:
@@ -58,6 +59,7 @@ cdef class FixedStepper(Stepper):
                 self.kept_pieces = &pieces[0, 0, 0]
 
     cdef int first(self) except -1 nogil:
+        """Return 0, or the Status with which to give up."""
         return 0
 
     cdef int step(self, Py_ssize_t index, double t, double t_next) except -1 nogil:
@@ -81,7 +83,9 @@ cdef class FixedStepper(Stepper):
         memcpy(self.y, y0, self.n * sizeof(double))
         if self.times == NULL:
             self.keep_step()
-        self.first()
+        cdef int status = self.first()
+        if status:
+            return status
         for index in range(self.n_steps):
             if index == next_poll:  # reading the clock on every step would cost a fifth of it
                 earlier, clock = clock, self.poll()
@@ -142,6 +146,7 @@ cdef class Pece(FixedStepper):
     """Adams-Bashforth-Moulton. With no corrections it is the explicit rectangle rule."""
 
     cdef History history
+    cdef GridDelays delays
     cdef Py_ssize_t corrections
     cdef bint watching
     cdef Py_ssize_t last_too_long, last_spiral  # steps that raised a suspicion, or -1
@@ -149,10 +154,12 @@ cdef class Pece(FixedStepper):
     cdef double[::1] known  # the corrector without its newest term
     cdef double[::1] other_y, other_f  # the point before the last correction
 
-    def __init__(self, Rhs rhs, t0, t_end, t_eval, steps, corrections, direct=False, watch=True):
+    def __init__(
+        self, Rhs rhs, t0, t_end, t_eval, steps, corrections, direct=False, watch=True, delays=None
+    ):
         FixedStepper.__init__(self, rhs, t0, t_end, t_eval, steps)
         self.history = DirectHistory(self.n, steps) if direct else ModalHistory(self.n, steps)
-        self.corrections, self.watching = corrections, watch
+        self.corrections, self.watching, self.delays = corrections, watch, delays
         self.newest_weight, self.velocity = self.arena.vector(self.n), self.arena.vector(self.n)
         self.other_y, self.other_f = self.arena.vector(self.n), self.arena.vector(self.n)
         self.known = self.arena.vector(self.n)
@@ -169,6 +176,11 @@ cdef class Pece(FixedStepper):
             self.watch.set_weight(
                 i, self.newest_weight[i] * max(1 / PECE_LIMIT_SHARE, gamma / PECE_LIMIT)
             )
+        if self.delays is not None:
+            if not self.delays.start(self.rhs, self.y0, self.alpha, self.t0, self.h, self.n_steps):
+                return NEGATIVE_LAG
+            memcpy(self.rhs.y, self.y0, self.n * sizeof(double))
+            self.delays.load(self.rhs, 0)
         return self.evaluate_at(self.t0, self.y0)
 
     cdef int step(self, Py_ssize_t index, double t, double t_next) except -1 nogil:
@@ -191,6 +203,8 @@ cdef class Pece(FixedStepper):
                     start = self.y0[i] + self.velocity[i] * elapsed
                     y[i] = kept[i] = start + self.history.predictor(i)
                     self.known[i] = start + self.history.corrector(i)
+            if self.delays is not None:
+                self.delays.load(self.rhs, index + 1)
             self.rhs.evaluate(t_next)
         if watched:
             if self.watch.unstable(index, t_next, &self.other_y[0], &self.other_f[0]):
@@ -216,7 +230,8 @@ cdef class Pece(FixedStepper):
         times = self.t0 + self.h * indices
         steps = parts * indices[len(indices) - 1]
         cdef Pece other = Pece(
-            self.rhs, self.t0, times.max(), times, steps, self.corrections, watch=False
+            self.rhs, self.t0, times.max(), times, steps, self.corrections, watch=False,
+            delays=self.delays,
         )
         cdef double[:, ::1] out = np.full((self.n, len(times)), NAN)
         other.out, other.monitor = &out[0, 0], self.monitor
@@ -224,12 +239,7 @@ cdef class Pece(FixedStepper):
         return np.asarray(out)
 
     cdef double interpolate(self, Py_ssize_t state, Py_ssize_t index, double x) noexcept nogil:
-        """Linear in (t - t0)^a below order 1, which is exact for the start's singular term."""
-        cdef double alpha = self.alpha[state]
-        if alpha < 1 and index == 0:
-            x = pow(x, alpha)
-        elif alpha < 1:
-            x = expm1(alpha * log1p(x / index)) / expm1(alpha * log1p(1.0 / index))
+        x = share_of_rise(self.alpha[state], index, x)
         return self.before[state] + x * (self.y[state] - self.before[state])
 
 

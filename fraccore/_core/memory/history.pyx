@@ -14,6 +14,7 @@ from ..simd cimport LANES, chosen_kernels
 
 cdef Py_ssize_t FIRST_ROOM = 120  # modes, enough for steps of 1e-10 of the span
 cdef double FAST = 40  # from this rate times step on, exp(-z) is below rounding
+cdef double SMALL = 0.05  # up to this one, nine terms of the series give exp(-z)
 cdef double SLOW = 1e-17  # up to this one, exp(-z) rounds to 1
 cdef double NEGLIGIBLE = 1e-30  # smaller table entries are dropped, to keep clear of denormals
 
@@ -27,14 +28,21 @@ cdef double* INTAKE = TABLES.doubles(2 * LENGTH * (LANES + 1))
 
 cdef void fill_recall(double z, double* out) noexcept nogil:
     cdef int j
+    cdef double x, tail
+    if z < SMALL:  # far quicker than exp, and most modes are this slow
+        for j in range(LANES):
+            x = -z * NODES[j]
+            tail = 1 / 120.0 + x * (1 / 720.0 + x * (1 / 5040.0 + x * (1 / 40320.0)))
+            out[j] = 1 + x * (1 + x * (1 / 2.0 + x * (1 / 6.0 + x * (1 / 24.0 + x * tail))))
+        return
     for j in range(LANES):
-        out[j] = 1 if z < SLOW else exp(-z * NODES[j]) if z * NODES[j] < FAST else 0
+        out[j] = exp(-z * NODES[j]) if z * NODES[j] < FAST else 0
 
 
 cdef void fill_intake(double z, double* out, Py_ssize_t stride) noexcept nogil:
     """The integrals M_m of exp(-z (1 - u)) P_m(2u - 1) over [0, 1], and then expm1(-z)."""
     cdef double[LANES + 1] moments
-    cdef double term, total, x = z / 2
+    cdef double lead, term, total, x = z / 2
     cdef int m, p
     if z < SLOW / 10:
         memset(moments, 0, sizeof(moments))
@@ -47,18 +55,18 @@ cdef void fill_intake(double z, double* out, Py_ssize_t stride) noexcept nogil:
                 total += term
             moments[m] = total
     else:  # exp(-x) i_m(x), by the series of the top two and the stable downward recurrence
+        lead = exp(-x) * (x * x * x) ** 2 / 135135  # x^m / (2m + 1)!! for m = LANES - 2
         for m in range(LANES - 1, LANES + 1):
-            term = exp(-x)
-            for p in range(1, m + 1):
-                term *= x / (2 * p + 1)
-            total, p = term, 0
+            lead *= x / (2 * m + 1)
+            total = term = lead
+            p = 0
             while term > SLOW * total:
                 p += 1
                 term *= x * x / (2 * p * (2 * m + 2 * p + 1))
                 total += term
             moments[m] = total
         for m in range(LANES - 1, 0, -1):
-            moments[m - 1] = moments[m + 1] + (2 * m + 1) / x * moments[m]
+            moments[m - 1] = moments[m + 1] + (2 * m + 1) * (1 / x) * moments[m]
     for m in range(LANES):
         out[m * stride] = moments[m] if z > FAST or fabs(moments[m]) > NEGLIGIBLE else 0
     out[LANES * stride] = expm1(-z) if z > NEGLIGIBLE else 0

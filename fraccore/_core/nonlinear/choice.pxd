@@ -19,6 +19,7 @@ cdef class StageSolver:
     cdef double* relative
     cdef Report report  # of the last solve
     cdef bint by_newton  # that solve
+    cdef bint one_matrix, constrained
     cdef bint stiff, too_large, in_eigenbasis, newton_is_in_eigenbasis
     # Roughly in nanoseconds
     cdef double iteration_cost, newton_step_cost, switching_cost
@@ -26,6 +27,8 @@ cdef class StageSolver:
     cdef readonly long long factorizations
 
     cdef void start(self, bint one_matrix) noexcept nogil
+    cdef void constrain(self, bint constrained) noexcept nogil
+    cdef void choose_linear_solver(self) noexcept nogil
     cdef int solve(self, Step step) except -1 nogil
     cdef bint note_rejection(self, bint failed, double steps_ahead) noexcept nogil
     cdef double limit_growth(self, double factor, double steps_ahead) noexcept nogil

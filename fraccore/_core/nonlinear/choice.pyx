@@ -24,9 +24,6 @@ cdef enum:
     NEWTON_STEPS_TO_SWITCH = 4
     NEWTON_STEPS_AHEAD = 50  # that a stiff run typically takes
 
-MAX_STIFF_STATES = STIFF_LIMIT
-MAX_STIFF_STATES_MIXED = STIFF_LIMIT_MIXED
-
 cdef double ITERATION_SHARE = 1e-3  # of the tolerance; these errors add up from step to step
 cdef double ROUNDING = 4 * DBL_EPSILON
 cdef double MILD = 0.3  # h^a |J| below which fixed-point iteration is quick
@@ -54,9 +51,21 @@ cdef class StageSolver:
 
     cdef void start(self, bint one_matrix) noexcept nogil:
         cdef Py_ssize_t i
+        self.one_matrix, self.constrained = one_matrix, False
+        self.stiff, self.fixed_point_cost = False, 0
+        self.choose_linear_solver()
+        for i in range(self.n):
+            self.relative[i] = max(ITERATION_SHARE * self.tolerance.rtol(i), ROUNDING)
+
+    cdef void constrain(self, bint constrained) noexcept nogil:
+        """After f has changed. Only Newton's method finds an algebraic state from a constraint."""
+        self.constrained = constrained
+        self.choose_linear_solver()
+
+    cdef void choose_linear_solver(self) noexcept nogil:
+        cdef bint one_matrix = self.one_matrix and not self.constrained
         self.in_eigenbasis = one_matrix and self.n > MAX_BLOCK_STATES
         self.too_large = self.n > (STIFF_LIMIT if one_matrix else STIFF_LIMIT_MIXED)
-        self.stiff, self.fixed_point_cost = False, 0
         if self.newton is not None:
             self.newton.discard_jacobian()
         self.iteration_cost = self.rhs.cost + ITERATION_COST_PER_STATE * self.n
@@ -67,8 +76,6 @@ cdef class StageSolver:
             NEWTON_STEPS_TO_SWITCH * self.newton_step_cost
             + self.in_eigenbasis * EIGENBASIS_SETUP_COST
         )
-        for i in range(self.n):
-            self.relative[i] = max(ITERATION_SHARE * self.tolerance.rtol(i), ROUNDING)
 
     cdef int solve(self, Step step) except -1 nogil:
         """Solve for step.Y and step.F, and return an Outcome."""
@@ -84,7 +91,7 @@ cdef class StageSolver:
             if has_jacobian and step.factors[i] * self.newton.rate(i) > MILD:
                 mild = False
         self.by_newton = False
-        if mild:
+        if mild and not self.constrained:
             iterate(self.rhs, step, &accuracy, &self.report)
             if not self.stiff or (
                 self.report.outcome == CONVERGED and self.report.contraction < MILD

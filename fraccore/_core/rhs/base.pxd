@@ -1,9 +1,10 @@
 from ..arena cimport Arena
+from .feedback cimport Feedback
 
 
 cdef class Rhs:
     cdef Arena arena
-    cdef readonly Py_ssize_t n_states, n_outputs
+    cdef readonly Py_ssize_t n_states, n_outputs, n_lagged
     cdef readonly long long evaluations, jacobians
     cdef readonly bint wrote_to_y  # a user's function has changed its copy of y
     cdef double cost  # of evaluate_lanes, roughly in nanoseconds
@@ -13,6 +14,9 @@ cdef class Rhs:
     cdef double* f  # (outputs,)
     cdef double* ys  # (states, LANES)
     cdef double* fs  # (outputs, LANES)
+    cdef double* lagged  # (n_lagged,): past states, as further arguments
+    cdef double* lagged_lanes  # (n_lagged, LANES)
+    cdef Feedback* feedback  # if set, it writes `lagged`
     cdef const double* params  # of a tape
     cdef double* unperturbed  # f at the centre of a difference quotient
 

@@ -4,6 +4,7 @@ from libc.math cimport fabs
 from libc.string cimport memcpy
 
 from ..simd cimport LANES
+from .feedback cimport centre_on, update_lanes
 
 
 cdef class Rhs:
@@ -15,6 +16,8 @@ cdef class Rhs:
         self.y, self.f = self.arena.zeros(n_states), self.arena.zeros(n_outputs)
         self.ys, self.fs = self.arena.zeros(n_states * LANES), self.arena.zeros(n_outputs * LANES)
         self.unperturbed = self.arena.doubles(n_outputs)
+        self.lagged = self.arena.zeros(self.n_lagged)
+        self.lagged_lanes = self.arena.zeros(self.n_lagged * LANES)
         return 0
 
     cdef int evaluate(self, double t) except -1 nogil:
@@ -22,7 +25,11 @@ cdef class Rhs:
 
     cdef int evaluate_lanes(self, const double* times) except -1 nogil:
         cdef Py_ssize_t i, lane
+        if self.feedback:
+            update_lanes(self.feedback, self.ys, self.lagged_lanes)
         for lane in range(LANES):
+            if self.feedback:
+                centre_on(self.feedback, self.lagged_lanes + lane, self.ys + lane, LANES)
             for i in range(self.n_states):
                 self.y[i] = self.ys[i * LANES + lane]
             self.evaluate(times[lane])

@@ -13,7 +13,7 @@ cdef inline Range product(const Range* r, int left, int right) noexcept nogil:
     return multiply(r[left], r[right])
 
 
-cdef inline Range result_of(const Instruction* i, const Range* r) noexcept nogil:
+cdef inline Range result_of(Tape tape, const Instruction* i, const Range* r) noexcept nogil:
     if i.op == MUL:
         return product(r, i.a, i.b)
     if i.op == MUL_ADD:
@@ -24,13 +24,13 @@ cdef inline Range result_of(const Instruction* i, const Range* r) noexcept nogil
         return add(add(r[i.a], product(r, i.b, i.c)), product(r, i.d, i.e))
     if i.op == DIV:
         return divide(r[i.a], r[i.b])
-    return function_of(i).enclose(function_of(i), r[i.a], r[i.b], r[i.c])
+    return function_of(tape, i).enclose(function_of(tape, i), r[i.a], r[i.b], r[i.c])
 
 
-cdef inline double variation_of(const Instruction* i, const Range* r) noexcept nogil:
+cdef inline double variation_of(Tape tape, const Instruction* i, const Range* r) noexcept nogil:
     if i.op < FIRST_FUNCTION:
         return relative_width(r[i.b]) if i.op == DIV else 0
-    return function_of(i).variation(r[i.a], r[i.b], r[i.out])
+    return function_of(tape, i).variation(function_of(tape, i), r[i.a], r[i.b], r[i.out])
 
 
 @cython.final
@@ -52,7 +52,7 @@ cdef class Enclosure:
         self.ranges[self.tape.time_register] = time
         for position in range(self.tape.n_body):
             i = self.tape.body + position
-            self.ranges[i.out] = result_of(i, self.ranges)
+            self.ranges[i.out] = result_of(self.tape, i, self.ranges)
         return self.ranges + self.tape.n_states
 
     cdef double variation(self, Range time) noexcept nogil:
@@ -63,25 +63,28 @@ cdef class Enclosure:
         self.ranges[self.tape.time_register] = time
         for position in range(self.tape.n_nonlinear):
             i = self.tape.nonlinear + position
-            self.ranges[i.out] = result_of(i, self.ranges)
-            largest = max(largest, variation_of(i, self.ranges))
+            self.ranges[i.out] = result_of(self.tape, i, self.ranges)
+            largest = max(largest, variation_of(self.tape, i, self.ranges))
         return largest
 
-    cdef const Range* unseen(self) noexcept nogil:
+    cdef const Range* unseen(self, bint with_lagged) noexcept nogil:
         """What the outputs may do unseen by the right-hand side's last evaluation.
 
         Call it after `variation`. Each function that varies by more than its scale keeps its whole
-        range, and all else is held at that point, so a smooth background hides nothing.
+        range, and all else is held at that point, so a smooth background hides nothing. So do the
+        lagged states keep theirs, if `with_lagged`.
         """
         cdef Py_ssize_t position
         cdef const Instruction* i
         cdef Range* r = self.unseen_ranges
-        for position in range(self.tape.time_register + 1):
+        for position in range(self.tape.time_register + 1 + self.tape.n_lagged):
             r[position] = between(self.rhs.y[position], self.rhs.y[position])
+            if with_lagged and position > self.tape.time_register:
+                r[position] = self.ranges[position]
         for position in range(self.tape.n_body):
             i = self.tape.body + position
-            if variation_of(i, self.ranges) > 1:
+            if variation_of(self.tape, i, self.ranges) > 1:
                 r[i.out] = self.ranges[i.out]
             else:
-                r[i.out] = result_of(i, r)
+                r[i.out] = result_of(self.tape, i, r)
         return r + self.tape.n_states

@@ -7,8 +7,11 @@ import numpy as np
 
 from .functions import ROWS
 
-from ..arena cimport Arena
 from ..simd cimport LANES, chosen_kernels
+from .feedback cimport centre_on, update_lanes, update_point
+from .functions cimport TABLE
+from .intervals cimport Range
+from .lookup cimport Lookup, fill_rows
 
 OPCODES = {
     "mul": MUL,  # a*b
@@ -36,27 +39,53 @@ cdef list nonlinear_part(body, set varying):
 cdef class Tape:
     """Register operations: `setup` runs once per set of parameters, and `body` per evaluation.
 
-    The registers are the states, the outputs, the time, the parameters, then constants and
-    intermediate results. An instruction is a row (opcode, result, five operands).
+    The registers are the states, the outputs, the time, the lagged states, the parameters, then
+    constants and intermediate results. An instruction is a row (opcode, result, five operands).
+    Each of the `tables` adds two opcodes: for its value, and for the number of its cell.
     """
 
-    def __init__(self, n_states, n_outputs, n_params, n_registers, constants, setup, body):
+    def __init__(
+        self, n_states, n_outputs, n_params, n_registers, constants, setup, body, n_lagged=0,
+        tables=(),
+    ):
         self.n_states, self.n_outputs, self.n_params = n_states, n_outputs, n_params
         self.n_registers, self.n_setup, self.n_body = n_registers, len(setup), len(body)
-        self.time_register = n_states + n_outputs
-        nonlinear = nonlinear_part(body, {*range(n_states), self.time_register})
+        self.time_register, self.n_lagged = n_states + n_outputs, n_lagged
+        nonlinear = nonlinear_part(body, set(range(self.time_register + 1 + n_lagged)))
         values = np.zeros(n_registers)
         values[list(constants)] = list(constants.values())
         code = np.array([*setup, *body, *nonlinear], np.intc)
-        if not 0 <= code[:, 0].min() <= code[:, 0].max() < len(OPCODES):
+        if not 0 <= code[:, 0].min() <= code[:, 0].max() < len(OPCODES) + 2 * len(tables):
             raise ValueError("the tape holds an unknown opcode")
         cdef const double[::1] value_view = values
         cdef const int[:, ::1] code_view = code
-        self.storage = values, code
+        self.storage, self.functions = [values, code], TABLE
+        if tables:
+            self.add_tables(tables)
         self.constants = &value_view[0]
         self.setup = <const Instruction*>&code_view[0, 0]
         self.body = self.setup + self.n_setup
         self.nonlinear, self.n_nonlinear = self.body + self.n_body, len(nonlinear)
+
+    cdef int add_tables(self, tables) except -1:
+        """Each is (knots, pieces, outside, slack, least value, largest value): see Lookup."""
+        cdef Py_ssize_t count = len(ROWS)
+        cdef const double[::1] knots
+        cdef const double[:, ::1] pieces
+        cdef Lookup* table
+        self.arena = Arena()
+        cdef Function* rows = <Function*>self.arena.take(count + 2 * len(tables), sizeof(Function))
+        memcpy(rows, TABLE, count * sizeof(Function))
+        for knots, pieces, outside, slack, least, largest in tables:
+            self.storage += [knots, pieces]
+            table = <Lookup*>self.arena.take(1, sizeof(Lookup))
+            table[0] = Lookup(
+                knots.shape[0] - 1, outside, &knots[0], &pieces[0, 0], slack, Range(least, largest)
+            )
+            fill_rows(table, rows + count)
+            count += 2
+        self.functions = rows
+        return 0
 
     def evaluate(self, params, const double[::1] times, const double[:, :] states):
         """The outputs, shaped (outputs, times), from states shaped (states, times)."""
@@ -94,13 +123,16 @@ cdef class TapeRhs(Rhs):
             raise ValueError("params must hold one value per parameter")
         self.tape, self.simd, self.arena = tape, chosen_kernels(), Arena()
         self.n_states, self.n_outputs = tape.n_states, tape.n_outputs
+        self.n_lagged = tape.n_lagged
         self.cost = 5 + 4 * tape.n_body
         self.y = self.arena.doubles(tape.n_registers)  # f and the parameters are registers too
         self.f = self.y + tape.n_states
         self.unperturbed = self.arena.doubles(tape.n_outputs)
-        self.params = self.y + tape.time_register + 1
+        self.lagged = self.y + tape.time_register + 1
+        self.params = self.lagged + tape.n_lagged
         self.ys = self.arena.doubles(tape.n_registers * LANES)
         self.fs = self.ys + tape.n_states * LANES
+        self.lagged_lanes = self.ys + (tape.time_register + 1) * LANES
         self.partials = self.arena.doubles(tape.n_body * OPERANDS)
         self.tangents = self.arena.doubles(tape.n_registers)
         memcpy(self.y, tape.constants, tape.n_registers * sizeof(double))
@@ -109,15 +141,20 @@ cdef class TapeRhs(Rhs):
     cdef void set_params(self, const double* values) noexcept nogil:
         cdef Py_ssize_t i, lane
         for i in range(self.tape.n_params):
-            self.y[self.tape.time_register + 1 + i] = values[i]
-        run_scalar(self.tape.setup, self.tape.n_setup, self.y)
+            self.lagged[self.n_lagged + i] = values[i]
+        run_scalar(self.tape, self.tape.setup, self.tape.n_setup, self.y)
         for i in range(self.tape.n_registers):
             for lane in range(LANES):
                 self.ys[i * LANES + lane] = self.y[i]
 
-    cdef int evaluate(self, double t) except -1 nogil:
+    cdef inline void run(self, double t) noexcept nogil:
+        if self.feedback:
+            update_point(self.feedback, self.y, self.lagged)
         self.y[self.tape.time_register] = t
-        run_scalar(self.tape.body, self.tape.n_body, self.y)
+        run_scalar(self.tape, self.tape.body, self.tape.n_body, self.y)
+
+    cdef int evaluate(self, double t) except -1 nogil:
+        self.run(t)
         self.evaluations += 1
         return 0
 
@@ -126,11 +163,14 @@ cdef class TapeRhs(Rhs):
         cdef double* r = self.ys
         cdef Py_ssize_t lane
         memcpy(r + self.tape.time_register * LANES, times, LANES * sizeof(double))
+        if self.feedback:
+            update_lanes(self.feedback, r, self.lagged_lanes)
+            centre_on(self.feedback, self.lagged_lanes + LANES - 1, r + LANES - 1, LANES)
         cdef const Instruction* i = self.simd.arithmetic(self.tape.body, end, r)
         while i < end:
             for lane in range(LANES):
                 r[i.out * LANES + lane] = value_of(
-                    function_of(i), r[i.a * LANES + lane], r[i.b * LANES + lane],
+                    function_of(self.tape, i), r[i.a * LANES + lane], r[i.b * LANES + lane],
                     r[i.c * LANES + lane],
                 )
             i = self.simd.arithmetic(i + 1, end, r)
@@ -143,12 +183,15 @@ cdef class TapeRhs(Rhs):
         cdef const int* operands
         cdef double total, partial, tangent
         cdef bint finite = True
-        self.y[self.tape.time_register] = t
-        run_scalar(self.tape.body, self.tape.n_body, self.y)
+        self.run(t)
         self.fill_partials()
         memset(self.tangents, 0, self.tape.n_registers * sizeof(double))
         for j in range(n):
             self.tangents[j] = 1
+            for k in range(self.n_lagged if self.feedback else 0):
+                self.tangents[self.tape.time_register + 1 + k] = (
+                    self.feedback.follows[k] and self.feedback.states[k] == j
+                )
             for i in range(self.tape.n_body):
                 operands = &self.tape.body[i].a
                 total = 0
@@ -173,6 +216,7 @@ cdef class TapeRhs(Rhs):
         cdef const double* r = self.y
         cdef double* p
         cdef double a, b, result
+        cdef double[3] operands
         cdef Py_ssize_t position
         memset(self.partials, 0, self.tape.n_body * OPERANDS * sizeof(double))
         for position in range(self.tape.n_body):
@@ -188,7 +232,8 @@ cdef class TapeRhs(Rhs):
                 p[0], p[1], p[2], p[3], p[4] = 1, r[i.c], b, r[i.e], r[i.d]
             elif i.op == DIV:
                 p[0], p[1] = 1 / b, -result / b
-            elif function_of(i).arity == 1:
-                p[0] = function_of(i).derivative(a, result)
+            elif function_of(self.tape, i).arity == 1:
+                p[0] = function_of(self.tape, i).derivative(a, result)
             else:
-                function_of(i).partials(a, b, result, p)
+                operands[0], operands[1], operands[2] = a, b, r[i.c]
+                function_of(self.tape, i).partials(function_of(self.tape, i), operands, result, p)

@@ -13,6 +13,7 @@ class PythonRhs(Rhs):
         jac: Any = None,
         vectorized: bool = False,
         label: str = "rhs",
+        n_lagged: int = 0,
     ) -> None: ...
 
 class NativeRhs(Rhs):

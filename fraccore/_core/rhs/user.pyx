@@ -14,6 +14,7 @@ import numpy as np
 
 from ..simd cimport LANES, Row
 from .base cimport Rhs, difference_step
+from .feedback cimport update_point
 
 cnp.import_array()
 
@@ -109,7 +110,10 @@ cdef class ExternalRhs(Rhs):
 
 
 cdef class PythonRhs(ExternalRhs):
-    """`function(t, y, *args)`. If `vectorized`, y is (states, k) for one t, as in SciPy."""
+    """`function(t, y, *args)`. If `vectorized`, y is (states, k) for one t, as in SciPy.
+
+    With lags it is `function(t, y, lagged, *args)`, and `lagged` is flat.
+    """
 
     cdef object function
     cdef bint vectorized
@@ -120,14 +124,17 @@ cdef class PythonRhs(ExternalRhs):
 
     def __init__(
         self, function, tuple args, Py_ssize_t n_states, Py_ssize_t n_outputs, jac=None,
-        bint vectorized=False, str label="rhs",
+        bint vectorized=False, str label="rhs", Py_ssize_t n_lagged=0,
     ):
+        self.n_lagged = n_lagged
         self.allocate(n_states, n_outputs)
         self.function, self.args, self.jac = function, args, jac
         self.vectorized, self.label = vectorized, label
         self.cost = LANES * (2000 + 10 * n_states)
 
     cdef int evaluate(self, double t) except -1 nogil:
+        if self.feedback:
+            update_point(self.feedback, self.y, self.lagged)
         return self.call(t)
 
     cdef int jacobian(self, double t, const double* sizes, double* out) except -1 nogil:
@@ -177,7 +184,10 @@ cdef class PythonRhs(ExternalRhs):
     cdef int call_once(self, double t) except -1:
         cdef cnp.ndarray y = new_array(self.y, self.n_states, self.vectorized)
         self.evaluations += 1
-        result = self.function(t, y, *self.args) if self.args else self.function(t, y)
+        if self.n_lagged:
+            result = self.function(t, y, new_array(self.lagged, self.n_lagged, 0), *self.args)
+        else:
+            result = self.function(t, y, *self.args) if self.args else self.function(t, y)
         if result is not y and cnp.PyArray_SIZE(y) == self.n_states:
             if memcmp(cnp.PyArray_DATA(y), self.y, self.n_states * sizeof(double)):
                 self.wrote_to_y = True

@@ -1,0 +1,204 @@
+"""Puts the compiled parts together for a problem that is more than D^alpha y = f(t, y)."""
+
+import functools
+from typing import Any
+
+import numpy as np
+
+from .._core.adaptive.delays import Delays
+from .._core.adaptive.events import Events
+from .._core.adaptive.lags import Lags
+from .._core.adaptive.resets import Resets
+from .._core.adaptive.thresholds import Thresholds
+from .._core.fixed.grid_delays import GridDelays
+from .._core.rhs.base import Rhs
+from .._core.rhs.tape import Tape, TapeRhs
+from .._core.rhs.user import PythonRhs
+from .._support.arrays import Array, is_function
+from ..equations.expansion import Request
+from ..equations.model import Model, compiled
+from .events import EventSet
+from .history import History, lags_of
+from .options import Options
+from .problem import Problem, is_low_level
+
+
+class Assembly:
+    """Checks and compiles once. Each of its methods then makes a new part, for one stepper."""
+
+    def __init__(
+        self, problem: Problem, options: Options, events: EventSet | None, slides: bool
+    ) -> None:
+        self._problem, self._options = problem, options
+        self._history, self._lags = History(options.history, problem.names), lags_of(options.delays)
+        self._is_model = isinstance(problem.rhs, Model)
+        listed = events.events if events else []
+        resets: list[Any] = [{} if is_function(e.reset) else e.reset or {} for e in listed]
+        request = Request(
+            tuple(np.ceil(problem.alpha).astype(int).tolist()),
+            self._is_model,
+            slides,
+            tuple(listed[i].condition for i in (events.written if events else ())),
+            tuple(tuple(reset.values()) for reset in resets),
+            self._history.written,
+            self._lags,
+        )
+        named = request.conditions or any(resets)
+        self._model = compiled(
+            problem.rhs if self._is_model else _stand_in(problem.names, bool(named))
+        )
+        self.expansion = self._model.expansion(request)
+        self._targets = {name for reset in resets for name in reset}
+        self._check()
+
+    def _check(self) -> None:
+        options, expansion = self._options, self.expansion
+        if self._is_model and self._lags:
+            raise ValueError(
+                "a Model takes no delays=; write them in its equations, as in I(t - 5)"
+            )
+        if options.history is not None and expansion.lags is None:
+            raise ValueError(
+                "history is given, but nothing is delayed. The memory of a fractional derivative "
+                "starts at t_span[0], and takes no history."
+            )
+        for name in self._targets & expansion.chains.order_params:
+            raise ValueError(f"{name} is the order of a derivative, so it cannot be reset")
+        if self._is_model:
+            return
+        if expansion.chains.has_terms:
+            raise ValueError("D in an event or a reset needs a Model, not a function")
+        if expansion.lags is not None or expansion.chains.columns:
+            what = "an order above 2" if expansion.lags is None else "delays"
+            if is_low_level(self._problem.rhs):
+                raise ValueError(f"a LowLevelCallable cannot take {what}; write a Model")
+            if options.jac is not None or options.vectorized:
+                raise ValueError(
+                    f"jac and vectorized cannot be combined with {what}; leave them out"
+                )
+
+    def rows(self, params: Array, y0: Array, dy0: Array, alpha: Array) -> tuple[Array, ...]:
+        chained = list(self.expansion.chains.columns)
+        highest = np.ceil(self._problem.alpha[chained])
+        if not self._is_model and (np.ceil(alpha[:, chained]) != highest).any():
+            raise ValueError(
+                "above order 2, the orders of a function's members must lie between the same "
+                "two whole numbers; split the sweep, or write a Model"
+            )
+        return self.expansion.rows(params, y0, dy0, alpha)
+
+    def tolerances(self, rtol: Array, atol: Array) -> tuple[Array, Array]:
+        """A helper has its state's. An error in it acts for the whole span, so its atol is less."""
+        owners, span = self.expansion.chains.owners, self._problem.t_end - self._problem.t0
+        shares = len(self.expansion.states) - len(rtol) - len(owners)
+        return (
+            np.concatenate([rtol, rtol[owners], [rtol.min()] * shares]),
+            np.concatenate([atol, atol[owners] / max(1, span), [1.0] * shares]),
+        )
+
+    def rhs(self) -> Rhs:
+        problem, expansion = self._problem, self.expansion
+        if self._is_model:
+            return self._native(expansion.rhs)
+        if expansion.lags is None and not expansion.chains.columns:
+            return problem.native_rhs(self._options.jac, self._options.vectorized)
+        n, n_lagged = len(expansion.states), len(expansion.lagged_states)
+        return PythonRhs(self._call, (), n, n, n_lagged=n_lagged)
+
+    def switches(self) -> TapeRhs | None:
+        return self._optional(self.expansion.switches)
+
+    def thresholds(self) -> Thresholds | None:
+        functions = self._optional(self.expansion.thresholds)
+        return Thresholds(functions, self._native(self.expansion.rhs)) if functions else None
+
+    def delays(self, t0: float, t_end: float) -> Delays | None:
+        expansion = self.expansion
+        if expansion.lags is None:
+            return None
+        switches = self._optional(expansion.history_switches)
+        return Delays(
+            len(expansion.states),
+            expansion.lagged_states,
+            expansion.lag_numbers,
+            Lags(self._native(expansion.lags), expansion.lags_vary, switches, t0, t_end),
+            self._history.native(self._optional(expansion.history)),
+            self._targets.isdisjoint(expansion.lag_params),
+        )
+
+    def grid_delays(self) -> GridDelays | None:
+        expansion = self.expansion
+        if expansion.lags is None:
+            return None
+        return GridDelays(
+            expansion.lagged_states,
+            expansion.lag_numbers,
+            self._native(expansion.lags),
+            self._history.native(self._optional(expansion.history)),
+        )
+
+    def events(self, events: EventSet, timed: Array) -> Events:
+        expansion, written, sampled = self.expansion, None, None
+        directions = np.array([event.direction for event in events.events], float)
+        if expansion.conditions is not None:
+            written = self._native(expansion.conditions), np.array(events.written, np.intp)
+            for i, becomes_true in zip(events.written, expansion.becomes_true, strict=True):
+                directions[i] = directions[i] or becomes_true
+        if events.sampled:
+            shape = len(expansion.states), len(events.sampled)
+            functions = PythonRhs(events.evaluate, (), *shape, label="events")
+            sampled = functions, np.array(events.sampled, np.intp)
+        limits = np.array([event.terminal for event in events.events], float)
+        resets = self._resets(events) if events.has_resets else None
+        return Events(len(self._problem.names), written, sampled, timed, directions, limits, resets)
+
+    def _resets(self, events: EventSet) -> Resets:
+        problem, expansion = self._problem, self.expansion
+        n, places = len(problem.names), [*expansion.states, *expansion.params]
+        functions: list[Rhs | None] = []
+        starts, targets = [0], list[int]()
+        for event, tape in zip(events.events, expansion.resets, strict=True):
+            reset: Any = event.reset
+            if is_function(reset):
+                call = functools.partial(_visible, reset, n)
+                functions.append(
+                    PythonRhs(call, problem.args, len(expansion.states), n, label="reset")
+                )
+                targets += range(n)
+            else:
+                functions.append(self._optional(tape))
+                targets += map(places.index, reset or ())
+            starts.append(len(targets))
+        return Resets(functions, np.array(starts, np.intp), np.array(targets, np.intp))
+
+    def _call(self, t: float, y: Array, *lagged: Array) -> Any:
+        """The user's function, for the solver's states."""
+        problem, chains = self._problem, self.expansion.chains
+        n, m = len(problem.names), len(self._lags)
+        past = [lagged[0][: n * m].reshape(n, m)] if m else []
+        rates = problem.rhs(t, y[:n], *past, *problem.args)
+        if not chains.columns:
+            return rates
+        if np.size(rates) != n:
+            raise ValueError(f"rhs returned shape {np.shape(rates)}, but y0 has length {n}")
+        slopes = np.concatenate([np.ravel(rates), y[n:]])
+        for state, columns in chains.columns.items():
+            slopes[columns] = *y[columns[1:]], slopes[state]
+        return slopes
+
+    def _native(self, tape: Tape) -> TapeRhs:
+        """The run hands it its parameters."""
+        return TapeRhs(tape, np.zeros(tape.n_params))
+
+    def _optional(self, tape: Tape | None) -> TapeRhs | None:
+        return self._native(tape) if tape else None
+
+
+def _visible(function: Any, n: int, t: float, y: Array, *args: Any) -> Any:
+    return function(t, y[:n], *args)
+
+
+@functools.lru_cache(maxsize=16)
+def _stand_in(names: tuple[str, ...], named: bool) -> Model:
+    """For a function: a model of its states, in which its events and lags are compiled."""
+    return Model(dict.fromkeys(names if named else [f"y{i}" for i in range(len(names))], 0))
