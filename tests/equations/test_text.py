@@ -129,3 +129,12 @@ def test_text_runs_no_code(text, tmp_path, monkeypatch):
     with pytest.raises(ValueError, match=r"not allowed|not a function"):
         value(text)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_models_names_hide_the_newer_functions():
+    names = {"D": 2, "Gamma": 3, "gamma": 5, "sign": 7, "floor": 11, "not": 13, "and": 1, "exp": 17}
+    model = fc.Model({"y": " * ".join(names) + " * exp(0)"}, names)
+    assert model(0, [0]) == 2 * 3 * 5 * 7 * 11 * 13 * 17
+    with pytest.raises(ValueError, match="a parameter of the model"):
+        fc.Model({"y": "gamma(3)"}, {"gamma": 1})
+    assert fc.Model({"y": "gamma(4) + ln(1) + -7 % 3"})(0, [0]) == 8

@@ -107,3 +107,21 @@ def test_directions_counts_and_mixed_kinds():
     ):
         np.testing.assert_allclose(times, np.pi * np.array(multiples), rtol=1e-6)
     assert sol.t[-1] == 15
+
+
+@pytest.mark.parametrize(
+    ("text", "area"),
+    [
+        ("floor(t/7)", 7 * 91 + 2 * 14),
+        ("ceil(t/10 + 1000) - 1000", 550),
+        ("t % 7 < 0.001", 0.015),
+        ("mod(t - 0.5, -10)", -500),
+        ("heaviside(t - 70) - heaviside(t - 70.001)", 0.001),
+        ("sign(t - 70)", -40),
+        ("not (t < 70 or t > 70.001) and t > 3", 0.001),
+    ],
+)
+def test_jumps_of_functions_are_break_points(text, area):
+    sol = fc.solve(fc.Model({"y": text}), (0, 100), 0, 1, rtol=1e-10)
+    assert sol(100) == pytest.approx(area, rel=1e-9)
+    assert sol.stats.rejected == 0

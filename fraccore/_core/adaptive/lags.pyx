@@ -21,6 +21,7 @@ cdef enum:
 cdef double SMOOTH_ENOUGH = 7  # a power of t that a step takes without a stop
 cdef double ROUNDING = 16 * DBL_EPSILON
 cdef double PROBE = 1e-8  # relative, for the rate of a lagged time
+cdef double STANDSTILL = 1e-6  # a smaller rate is rounding, as that of floor(t)
 
 
 @cython.final
@@ -79,6 +80,7 @@ cdef class Lags:
             if self.varying and probe > 0:
                 self.rhs.evaluate(segment.earliest + probe)
                 window.rate -= (self.rhs.f[k] - window.lag) / probe
+                window.rate *= fabs(window.rate) > STANDSTILL
             generation = min(generation, self.anchor(k, t) + 1)
         if generation <= self.last_generation:
             self.add_origin(self.segment_start, generation, steps)
@@ -93,7 +95,7 @@ cdef class Lags:
     cdef double slack(self, const Window* window, double t) noexcept nogil:
         """By how much rounding may move a lagged time."""
         if not self.varying or t == self.t0:
-            return ROUNDING * (fabs(t) + fabs(window.lag))
+            return ROUNDING * (fabs(t) + fabs(window.lag)) + margin(0)
         return ROUNDING * (fabs(t) + fabs(self.t_end) + fabs(window.lag)) * (1 + fabs(window.rate))
 
     cdef int anchor(self, Py_ssize_t lag, double t) noexcept nogil:
@@ -160,6 +162,8 @@ cdef class Lags:
         elapsed = (
             elapsed * window.rate if elapsed < window.linear_for else elapsed - (value - window.lag)
         )
+        if window.rate == 0 and fabs(elapsed) < ROUNDING * (fabs(step.t) + step.h):
+            elapsed = 0
         return Time(window.anchor.high, window.anchor.low + elapsed)
 
     cdef Range range(self, Step step, double left, double right, Py_ssize_t lag) noexcept nogil:
