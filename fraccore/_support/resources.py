@@ -1,5 +1,6 @@
 """What this process may use of the machine."""
 
+import functools
 import math
 import os
 
@@ -27,9 +28,15 @@ def check_memory(numbers: float, what: str, remedy: str) -> None:
         )
 
 
+@functools.cache
+def _cpu_quotas() -> tuple[int, ...]:
+    """Read once, since that takes longer than a small sweep."""
+    return tuple(map(math.ceil, cgroups.cpu_limits()))
+
+
 def usable_cores() -> int:
     """The cores that this process is bound to, or fewer by a CPU quota or OMP_NUM_THREADS."""
     bound = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    cores = min([bound or 1, *map(math.ceil, cgroups.cpu_limits())])
+    cores = min([bound or 1, *_cpu_quotas()])
     asked = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
     return min(cores, int(asked)) if asked.isdecimal() and int(asked) else cores

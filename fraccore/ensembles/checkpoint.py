@@ -15,10 +15,11 @@ from .._support.arrays import Array
 from .._support.files import PathLike, atomic_write
 from ..equations.model import Model, compiled
 from ..solvers.options import HASHED, set_since_first_release
+from .ensemble import format_for
 from .job import Job
 from .members import Members
 
-FORMAT = 1
+FORMAT = 2  # of a chunk, see `format_for`; the manifest has format 1
 _MANIFEST = "sweep.npz"
 _CHUNK = re.compile(r"members-(\d+)-(\d+)\.npz")
 _HASHED_AT_ONCE = 4096  # members; part of the format
@@ -34,7 +35,7 @@ class Checkpoint:
         if not names:
             # Another sweep may be claiming the folder at this moment.
             with suppress(FileExistsError), atomic_write(manifest, replace=False) as file:
-                pack_archive(file, "checkpoint", FORMAT, self._facts)
+                pack_archive(file, "checkpoint", 1, self._facts)
         elif not manifest.exists():
             raise ValueError(
                 f"the checkpoint folder {self._folder} holds other files; give a new or empty one"
@@ -54,13 +55,14 @@ class Checkpoint:
 
     def store(self, span: slice, y: Array, outcomes: Array) -> None:
         path = self._folder / f"members-{span.start:09d}-{span.stop:09d}.npz"
-        write_archive(path, "checkpoint", FORMAT, self._facts, y=y, outcomes=outcomes)
+        write_archive(path, "checkpoint", format_for(outcomes), self._facts, y=y, outcomes=outcomes)
 
     def _check(self, archive: Archive) -> None:
         if archive.facts != self._facts:
             raise ValueError(
                 f"the checkpoint folder {self._folder} belongs to another sweep: the equations, "
-                "members, times or solver options differ. Give a new folder."
+                "tables, members, times, events, history or solver options differ. Give a new "
+                "folder."
             )
 
 
@@ -73,13 +75,25 @@ def _fingerprint(job: Job, members: Members) -> str:
             "the folder was written"
         )
     equations = compiled(problem.rhs)
+    options = set_since_first_release(method.options)
+    if options:
+        from ..solvers.written import written_options
+
+        options = written_options(options, problem, "a checkpoint")
+    # What release 0.1 lacks is hashed only if it is there, so that its checkpoints still resume.
+    tables = [
+        [name, table.t.tolist(), table.values.tolist(), table.kind, table.outside]
+        for name, table in sorted(equations.tables.items())
+    ]
+    added = {"tables": tables, "order": sorted(equations.order.items())}
     described = [
         list(equations.equation_texts.items()),
         sorted(equations.definition_texts.items()),
         equations.params,
         [problem.t0, problem.t_end, np.asarray(problem.t_eval).tolist(), job.kept, method.name],
         [np.asarray(getattr(method, name, None)).tolist() for name in HASHED],
-        *set_since_first_release(method.options),
+        *options.items(),
+        *(item for item in added.items() if item[1]),
     ]
     digest = hashlib.sha256(json.dumps(described, default=float).encode())
     for start in range(0, len(members.y0), _HASHED_AT_ONCE):

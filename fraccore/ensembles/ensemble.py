@@ -22,7 +22,12 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from numpy.typing import ArrayLike
 
-FORMAT = 1
+FORMAT = 2
+
+
+def format_for(outcomes: Array) -> int:
+    """Format 2 only adds causes of failure, on which a reader of format 1 would stumble."""
+    return FORMAT if (outcomes[:, 0] >= Status.NEGATIVE_LAG).any() else 1
 
 
 @dataclass(eq=False, repr=False)
@@ -35,7 +40,7 @@ class Ensemble:
     y : (members, states, times) array; ``runs["I"]`` is (members, times)
     names : the states that were kept
     y0, alpha : (members, all states) arrays
-    params : the parameters that were given, each (members,)
+    params : the parameters that were given, and those that follow the order, each (members,)
     ok : (members,) booleans; the others are NaN, and `reasons` says why
     """
 
@@ -47,6 +52,7 @@ class Ensemble:
     params: dict[str, Array]
     method: str
     _outcomes: Array  # per member: status, time reached, time of instability
+    _details: dict[int, str] | None = None  # reasons that say more than the status, by member
 
     @cached_property
     def ok(self) -> Array:
@@ -90,8 +96,8 @@ class Ensemble:
         write_archive(
             path,
             "ensemble",
-            FORMAT,
-            {"method": self.method},
+            format_for(self._outcomes),
+            {"method": self.method} | ({"details": self._details} if self._details else {}),
             t=self.t,
             y=self.y,
             names=np.array(self.names),
@@ -107,6 +113,8 @@ class Ensemble:
         with Archive(path, "ensemble", FORMAT) as archive:
             names, varied = archive.names("names"), archive.names("param_names")
             t, y0 = archive.numbers("t", None), archive.numbers("y0", None, None)
+            details = archive.fact("details", dict) if "details" in archive.facts else {}
+            archive.expect(all(map(str.isdecimal, details)), "its reasons are damaged")
             return cls(
                 t,
                 archive.numbers("y", len(y0), len(names), len(t)),
@@ -116,6 +124,7 @@ class Ensemble:
                 dict(zip(varied, archive.numbers("params", len(varied), len(y0)), strict=True)),
                 archive.fact("method", str),
                 archive.numbers("outcomes", len(y0), 3),
+                {int(member): str(text) for member, text in details.items()},
             )
 
     def __repr__(self) -> str:
@@ -124,5 +133,7 @@ class Ensemble:
         return f"<Ensemble of {len(self)} runs{failed}: {kept}>"
 
     def _reason(self, member: int) -> str:
+        if self._details and member in self._details:
+            return self._details[member]
         status, reached, unstable_at = self._outcomes[member]
         return str(explanation(self.method, int(status), reached, unstable_at))

@@ -36,6 +36,16 @@ class Members(NamedTuple):
         used = np.hstack([alpha > k + 1 for k in range(dy0.shape[1] // len(self.names))])
         return params, y0, np.where(used, dy0, 0), alpha
 
+    def named_params(self) -> dict[str, Array]:
+        """Those that were given or follow an order, each (members,)."""
+        if self.model is None:
+            return {}
+        built = compiled(self.model)
+        return {built.params[i]: values for i, values in self.varied.items()} | {
+            name: self.alpha[:, self.names.index(state) if state else 0]
+            for name, state in built.order.items()
+        }
+
 
 def gather(rhs: Any, y0: Any, alpha: Any, dy0: Any, derivatives: Any, params: Any) -> Members:
     names = rhs.states if isinstance(rhs, Model) else _state_names(y0)

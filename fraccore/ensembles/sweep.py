@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._core.stepper import Status
 from .._support.arrays import Array, whole_number
 from .._support.files import PathLike
 from .._support.names import index_of, suggestion
@@ -87,7 +88,7 @@ def solve_many(
     members = gather(model, y0, alpha, dy0, derivatives, params)
     job = _job(model, t_span, t_eval, members, states, solve_options)
     count = len(members.y0)
-    threads = _threads(model, workers, executor)
+    threads = _threads(job, workers, executor)
     size = _chunk_size(chunk_size, job, members, 0 if executor is not None else threads)
     check_memory(
         count * (len(job.kept) * job.n_times + 4.0),
@@ -156,7 +157,7 @@ def _job(
     return Job(method, kept, np.size(problem.t_eval))  # type: ignore[arg-type]
 
 
-def _threads(model: Any, workers: int | None, executor: Any) -> int:
+def _threads(job: Job, workers: int | None, executor: Any) -> int:
     if executor is not None:
         if not hasattr(executor, "submit") or hasattr(executor, "get_executor"):
             raise TypeError(
@@ -168,7 +169,12 @@ def _threads(model: Any, workers: int | None, executor: Any) -> int:
     if workers is not None:
         workers = whole_number("workers", workers, 1, _MOST_WORKERS)
     # A Python function holds the GIL, and may not be safe to call from two threads.
-    return (workers or usable_cores()) if isinstance(model, Model) or is_low_level(model) else 1
+    method = job.method
+    if is_low_level(method.problem.rhs):
+        is_native = not (method.events and method.events.has_functions)
+    else:
+        is_native = method.is_picklable
+    return (workers or usable_cores()) if is_native else 1
 
 
 def _chunk_size(asked: int | None, job: Job, members: Members, threads: int) -> int:
@@ -189,6 +195,23 @@ def _spans(pending: Array, size: int) -> list[slice]:
     ]
 
 
+def _table_failures(job: Job, members: Members, outcomes: Array) -> dict[int, str]:
+    """For each member that failed because it read a table outside its times, which and where."""
+    if members.model is None or not members.model.tables:
+        return {}
+    t0, t_end, found = job.method.problem.t0, job.method.problem.t_end, {}
+    steps = getattr(job.method, "steps", None)
+    ahead = (t_end - t0) / steps if steps else 1e-11 * max(abs(t0), abs(t_end))
+    for member in np.flatnonzero(outcomes[:, 0] == Status.NOT_FINITE).tolist():
+        params = members.rows(slice(member, member + 1))[0][0]
+        built, reached = compiled(members.model).with_values(params), outcomes[member, 1]
+        for t in (reached, reached + ahead):
+            if failure := built.table_failure(t):
+                found[member] = f"at t = {t:.10g}, {failure}"
+                break
+    return found
+
+
 def _result(job: Job, members: Members, y: Array, outcomes: Array) -> Ensemble:
     problem = job.method.problem
     runs = Ensemble(
@@ -197,9 +220,10 @@ def _result(job: Job, members: Members, y: Array, outcomes: Array) -> Ensemble:
         tuple(members.names[state] for state in job.kept),
         members.y0,
         members.alpha,
-        {compiled(problem.rhs).params[i]: values for i, values in members.varied.items()},
+        members.named_params(),
         job.method.name,
         outcomes,
+        _table_failures(job, members, outcomes),
     )
     if len(failed := np.flatnonzero(~runs.ok)):
         warn_accuracy(

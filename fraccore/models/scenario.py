@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,7 +14,7 @@ from .._support.files import PathLike
 from .._support.names import suggestion
 from ..equations.model import Model
 from ..solvers.arguments import per_state
-from ..solvers.options import Options
+from ..solvers.options import OF_PROBLEM, Options
 from ..solvers.problem import pose
 from ..solvers.solution import Solution
 from ..solvers.solve import METHODS, solve
@@ -25,7 +25,14 @@ if TYPE_CHECKING:
     from .._support.hints import PerState, Slopes, Span
 
 _SHIPPED = Path(__file__).with_name("scenarios")
-_ARGUMENTS = ("t_span", "y0", "alpha", "method", "t_eval", "dy0", "progress", *Options._fields)
+_DERIVATIVES = ("dy0", "initial_derivatives")
+_ARGUMENTS = {
+    *("t_span", "y0", "alpha", "method", "t_eval", "progress"),
+    *_DERIVATIVES,
+    *Options._fields,
+}
+# In release 0.1 these could only be parameters, so a parameter of such a name still wins.
+_ADDED = {"max_step", "first_step", "history", "delays", "initial_derivatives"}
 
 
 @dataclass(frozen=True)
@@ -33,7 +40,8 @@ class Scenario:
     """A problem that can be solved, saved as TOML, and given to the command line.
 
     `y0` and `dy0` become tuples in the order of the states, and `alpha` one number or such a
-    tuple. `options` holds arguments of `solve`, such as `method` and `rtol`.
+    tuple. So does each of `initial_derivatives`. `options` holds arguments of `solve`, such as
+    `method`, `rtol`, `events` and `history`, but no functions.
     """
 
     model: Model
@@ -45,6 +53,7 @@ class Scenario:
     options: Mapping[str, Any] = field(default_factory=dict, hash=False)
     title: str = ""
     notes: str = field(default="", repr=False)
+    initial_derivatives: tuple[tuple[float | None, ...], ...] | None = None
 
     if TYPE_CHECKING:  # it takes more forms than it keeps
 
@@ -59,6 +68,7 @@ class Scenario:
             options: Mapping[str, Any] = ...,
             title: str = "",
             notes: str = "",
+            initial_derivatives: Sequence[Slopes] | None = None,
         ) -> None: ...
 
     def __post_init__(self) -> None:
@@ -67,29 +77,35 @@ class Scenario:
         for name, text in (("title", self.title), ("notes", self.notes)):
             if text and not isinstance(text, str):
                 raise TypeError(f"{name} must be text, not {type(text).__name__}")
-        problem = pose(self.model, self.t_span, self.y0, self.alpha, dy0=self.dy0)
+        derivatives = {name: getattr(self, name) for name in _DERIVATIVES}
+        problem = pose(self.model, self.t_span, self.y0, self.alpha, **derivatives)
+        given = () if self.initial_derivatives is None else self.initial_derivatives
+        rows = [
+            _given_slopes(f"initial_derivatives[{k}]", {} if row is None else row, problem.names)
+            for k, row in enumerate(given)
+        ]
         orders = tuple(problem.alpha.tolist())
         self.__dict__.update(
             y0=tuple(problem.y0.tolist()),
             t_span=(problem.t0, problem.t_end),
             alpha=orders[0] if len(set(orders)) == 1 else orders,
-            dy0=None if self.dy0 is None else _given_slopes(self.dy0, problem.names),
+            dy0=None if self.dy0 is None else _given_slopes("dy0", self.dy0, problem.names),
+            initial_derivatives=tuple(rows) or None,
             options=checked_options(self.options, problem),
         )
 
     def solve(self, **overrides: Any) -> Solution:
         """Solve it. Overrides are arguments of `solve`, or parameters, alone or as `params`."""
         params = dict(overrides.pop("params", {}))
-        params.update({name: overrides.pop(name) for name in overrides.keys() - set(_ARGUMENTS)})
+        arguments = _ARGUMENTS - _ADDED.intersection(self.model.params)
+        params.update({name: overrides.pop(name) for name in overrides.keys() - arguments})
         options = dict(self.options)
         if method := METHODS.get(str(overrides.get("method")).lower()):
-            options = {name: value for name, value in options.items() if name in method.uses}
-        stored: dict[str, Any] = {
-            "t_span": self.t_span,
-            "y0": self.y0,
-            "alpha": self.alpha,
-            "dy0": self.dy0,
-        }
+            kept = (*method.uses, *OF_PROBLEM)
+            options = {name: value for name, value in options.items() if name in kept}
+        stored: dict[str, Any] = {"t_span": self.t_span, "y0": self.y0, "alpha": self.alpha}
+        if overrides.keys().isdisjoint(_DERIVATIVES):  # either replaces both
+            stored |= {name: getattr(self, name) for name in _DERIVATIVES}
         return solve(self.model.with_params(**params), **(stored | options | overrides))
 
     def save(self, path: PathLike) -> None:
@@ -100,12 +116,12 @@ class Scenario:
         return scenario_file.read(path, cls)
 
 
-def _given_slopes(dy0: Any, names: tuple[str, ...]) -> tuple[float | None, ...]:
+def _given_slopes(argument: str, dy0: Any, names: tuple[str, ...]) -> tuple[float | None, ...]:
     """None for each that is left out, so that a later run at an order above 1 asks for it."""
-    given = by_state("dy0", dy0, names, math.nan)
+    given = by_state(argument, dy0, names, math.nan)
     if not isinstance(given, list | tuple) or len(given) != len(names):
-        return tuple(per_state("dy0", given, names, spread=True).tolist())
-    slopes = [math.nan if slope is None else real_number("dy0", slope) for slope in given]
+        return tuple(per_state(argument, given, names, spread=True).tolist())
+    slopes = [math.nan if slope is None else real_number(argument, slope) for slope in given]
     return tuple(None if math.isnan(slope) else slope for slope in slopes)
 
 

@@ -2,33 +2,37 @@
 
 from __future__ import annotations
 
-import json
 import os
 import re
 import tomllib
 import unicodedata
-from collections.abc import Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
-
-import numpy as np
 
 from .._support.files import PathLike, atomic_write, read_text
 from .._support.names import suggestion
 from ..equations.model import Model, compiled
 from . import epidemics
+from .scenario_events import event_entry, read_events
+from .scenario_tables import read_tables, table_entry
+from .toml_text import assignments, check_keys, holds_boolean, key_text, section
 
 if TYPE_CHECKING:
     from .scenario import Scenario
 
-FORMAT = 1
+FORMAT = 2  # a file without any of its keys is written as format 1
 SIZE_LIMIT = 2_000_000
 MAX_NESTING = 10
 
 _MODELS = ("SIR", "SEIR", "Dengue", "Leptospirosis", "Tuberculosis")
-_TABLES = ("equations", "definitions", "params", "solver")
+_TABLES = ("equations", "definitions", "params", "solver", "tables")
 _TEXTS = ("title", "notes", "model")
-_NUMBERS = ("t_span", "alpha", "y0", "dy0")
-_KEYS = ("format", *_NUMBERS, "infected", *_TEXTS, *_TABLES)
+_NUMBERS = ("t_span", "alpha", "y0", "dy0", "initial_derivatives", "history")
+_KEYS = ("format", *_NUMBERS, "infected", "order", "events", *_TEXTS, *_TABLES)
+_OF_FORMAT_2 = {
+    *("order", "tables", "history", "events", "initial_derivatives"),
+    *("max_step", "first_step"),  # in [solver]
+}
 _STRING_OR_COMMENT = re.compile(
     r'"""(?:\\.|[^\\])*?(?:"{3,5}|\Z)' r"|'''.*?(?:'{3,5}|\Z)"
     r'|"(?:\\.|[^"\\\n])*+"?' r"|'[^'\n]*+'?|#[^\n]*",
@@ -40,7 +44,7 @@ def read(path: PathLike, kind: type[Scenario]) -> Scenario:
     text = read_text(path, SIZE_LIMIT)
     try:
         _check_nesting(text)
-        return _build(tomllib.loads(text), kind)
+        return _build(tomllib.loads(text), kind, Path(path).parent)
     except tomllib.TOMLDecodeError as error:
         raise ValueError(
             f"{os.fspath(path)} is not valid TOML: {error}{_lookalike(text)}"
@@ -75,53 +79,59 @@ def _check_nesting(text: str) -> None:
             raise ValueError(f"tables and lists are nested more than {MAX_NESTING} deep")
 
 
-def _build(table: dict[str, Any], kind: type[Scenario]) -> Scenario:
+def _build(table: dict[str, Any], kind: type[Scenario], folder: Path) -> Scenario:
     version = table.get("format")
     if type(version) is not int or version < 1:
-        raise ValueError(f"a scenario file starts with the line 'format = {FORMAT}', unquoted")
+        raise ValueError("a scenario file starts with 'format = 1' or 'format = 2', unquoted")
     if version > FORMAT:
         raise ValueError(
             f"it has format {version}, and this fraccore reads format {FORMAT}; upgrade fraccore"
         )
+    check_keys(table, _KEYS)
     for key, value in table.items():
-        if key not in _KEYS:
-            raise ValueError(f"unknown key {key[:40]!r}. {suggestion(key, _KEYS)}")
         if key in _TABLES and not isinstance(value, dict):
             raise ValueError(f"{key} must be a table, headed [{key}]")
         if key in _TEXTS and not isinstance(value, str):
             raise ValueError(f"{key} must be text in quotes")
-        if key in (*_NUMBERS, "solver") and _holds_boolean(value):
+        if key in (*_NUMBERS, "solver") and holds_boolean(value):
             raise ValueError(f"{key} takes no true or false")
     for key in ("t_span", "alpha", "y0"):
         if key not in table:
             raise ValueError(f"{key} is missing. A plain key must stand above the first [table].")
+    options = dict(table.get("solver", {}))
+    for key in options.keys() & {"history", "events"}:
+        raise ValueError(f"{key} does not go in [solver]; write [history] and [[events]]")
+    if "history" in table:
+        options["history"] = table["history"]
+    if "events" in table:
+        options["events"] = read_events(table["events"])
     return kind(
-        _model(table),
+        _model(table, folder),
         table["y0"],
         table["t_span"],
         table["alpha"],
         dy0=table.get("dy0"),
-        options=table.get("solver", {}),
+        options=options,
         title=table.get("title", ""),
         notes=table.get("notes", ""),
+        initial_derivatives=table.get("initial_derivatives"),
     )
 
 
-def _holds_boolean(value: Any) -> bool:
-    """NumPy would read one as 1 or 0."""
-    if isinstance(value, dict):
-        value = list(value.values())
-    return any(map(_holds_boolean, value)) if isinstance(value, list) else isinstance(value, bool)
-
-
-def _model(table: dict[str, Any]) -> Model:
+def _model(table: dict[str, Any], folder: Path) -> Model:
     params = table.get("params", {})
     if "model" not in table:
         if "equations" not in table:
             raise ValueError('give a table [equations], or a shipped model as in model = "SIR"')
-        definitions, infected = table.get("definitions"), table.get("infected")
-        return Model(table["equations"], params, definitions=definitions, infected=infected)
-    for key in table.keys() & {"equations", "definitions", "infected"}:
+        return Model(
+            table["equations"],
+            params,
+            definitions=table.get("definitions"),
+            infected=table.get("infected"),
+            tables=read_tables(table.get("tables", {}), folder),
+            order=table.get("order"),
+        )
+    for key in table.keys() & {"equations", "definitions", "infected", "tables", "order"}:
         raise ValueError(f"{key} cannot be given together with model")
     name = table["model"]
     if name not in _MODELS:
@@ -130,48 +140,50 @@ def _model(table: dict[str, Any]) -> Model:
 
 
 def write(path: PathLike, scenario: Scenario) -> None:
-    model, equations = scenario.model, compiled(scenario.model)
-    slopes = zip(model.states, scenario.dy0 or (), strict=False)
+    content = _text(scenario).encode()
+    if len(content) > SIZE_LIMIT:
+        hint = "; keep long tables in a data file, named by file =" * bool(scenario.model.tables)
+        raise ValueError(
+            f"this scenario is larger than the {SIZE_LIMIT / 1e6:g} MB a file may be{hint}"
+        )
+    # Write only what can be read back.
+    _build(tomllib.loads(content.decode()), type(scenario), Path(path).parent)
+    with atomic_write(path) as file:
+        file.write(content)
+
+
+def _text(scenario: Scenario) -> str:
+    """Tables are written out, so that the file depends on no other."""
+    model, equations, options = scenario.model, compiled(scenario.model), dict(scenario.options)
+    events, history = options.pop("events", ()), options.pop("history", None)
+
+    def given(slopes: Any) -> dict[str, float]:
+        return {s: x for s, x in zip(model.states, slopes or (), strict=False) if x is not None}
+
+    order = equations.order
     plain = {
-        "format": FORMAT,
         "title": scenario.title,
         "notes": scenario.notes,
         "t_span": scenario.t_span,
         "alpha": scenario.alpha,
+        "order": next(iter(order)) if None in order.values() else order,
         "infected": model.infected,
+        "initial_derivatives": [given(row) for row in scenario.initial_derivatives or ()],
     }
     tables = {
         "equations": equations.equation_texts,
         "definitions": equations.definition_texts,
         "params": model.params,
         "y0": dict(zip(model.states, scenario.y0, strict=True)),
-        "dy0": {state: slope for state, slope in slopes if slope is not None},
-        "solver": scenario.options,
+        "dy0": given(scenario.dy0),
+        "history": history,
+        "solver": options,
     }
-    sections = [_assignments({key: value for key, value in plain.items() if value})]
-    sections += [f"[{name}]\n{_assignments(table)}" for name, table in tables.items() if table]
-    content = "\n".join(sections).encode()
-    if len(content) > SIZE_LIMIT:
-        raise ValueError(f"this scenario is larger than the {SIZE_LIMIT / 1e6:g} MB a file may be")
-    _build(tomllib.loads(content.decode()), type(scenario))  # write only what can be read back
-    with atomic_write(path) as file:
-        file.write(content)
-
-
-def _assignments(table: Mapping[str, Any]) -> str:
-    return "".join(f"{_key(key)} = {_value(value)}\n" for key, value in table.items())
-
-
-def _key(key: str) -> str:
-    return key if re.fullmatch(r"[A-Za-z0-9_]+", key) else _value(key)
-
-
-def _value(value: Any) -> str:
-    if isinstance(value, str):  # TOML reads JSON's escapes, and needs one more
-        return json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f")
-    if hasattr(value, "items"):
-        return "{" + ", ".join(f"{_key(k)} = {_value(v)}" for k, v in value.items()) + "}"
-    if np.ndim(value):
-        return "[" + ", ".join(map(_value, value)) + "]"
-    whole = float(value).is_integer() and abs(value) < 1e15
-    return str(int(value)) if whole else repr(float(value))
+    everything = {**plain, **tables, **options, "events": events, "tables": model.tables}
+    version = FORMAT if any(map(everything.get, _OF_FORMAT_2)) else 1
+    sections = [assignments({"format": version} | {k: v for k, v in plain.items() if v})]
+    sections += [section(f"[{name}]", table) for name, table in tables.items() if table]
+    sections += [section("[[events]]", event_entry(event)) for event in events]
+    for name, table in model.tables.items():
+        sections.append(section(f"[tables.{key_text(name)}]", table_entry(table)))
+    return "\n".join(sections)

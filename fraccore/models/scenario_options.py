@@ -10,7 +10,7 @@ from .._support.arrays import labels_of, whole_number
 from .._support.names import suggestion
 from ..errors import AccuracyWarning
 from ..solvers.msgdtm import MOST_TERMS
-from ..solvers.options import STORED, Options
+from ..solvers.options import OF_PROBLEM, STORED, Options
 from ..solvers.pece import PredictorCorrector
 from ..solvers.problem import Problem
 from ..solvers.radau import Radau
@@ -28,9 +28,23 @@ def checked_options(options: Mapping[str, Any], problem: Problem) -> dict[str, A
         hint = suggestion(name, _NAMES)
         raise ValueError(f"{name!r} is not a solver option of a scenario. {hint}")
     kept = {name: value for name, value in options.items() if value is not None}
+    stated = {name: kept.pop(name) for name in OF_PROBLEM if name in kept}
+    ones = np.ones(len(problem.names))
     for name, value in kept.items():
-        _check(name, value, problem._replace(alpha=np.ones(len(problem.names))))
-    return {name: _plain(value) for name, value in kept.items()}
+        _check(name, value, problem._replace(rhs=None, alpha=ones, dy0=0 * ones))
+    return {name: _plain(value) for name, value in kept.items()} | _stated(stated, problem)
+
+
+def _stated(options: dict[str, Any], problem: Problem) -> dict[str, Any]:
+    """Events and history are checked together, since the only delay may be in an event."""
+    if not options:
+        return {}
+    from ..solvers.written import written_options
+
+    written = written_options(options, problem, "a scenario")
+    kept = {name: value for name, value in written.items() if value}
+    Radau(problem._replace(alpha=np.ceil(problem.alpha)), Options(**kept))
+    return kept
 
 
 def _check(name: str, value: Any, problem: Problem) -> None:

@@ -39,17 +39,19 @@ USES = {
     "atol": Use(True, "atol", float, "absolute tolerance of radau (1e-9)"),
     "jac": Use(),
     "breakpoints": Use(True, "breakpoints"),
-    "events": Use(),
+    "events": Use(True),
     "vectorized": Use(),
     "h": Use(True, "steps", float, "the step of pece, msgdtm and rk4"),
     "corrections": Use(True, "corrections", int, "corrector passes of pece (1)"),
     "terms": Use(True, "", int, "the highest power of msgdtm (10)"),
     "max_step": Use(True, "", float, "the longest step of radau"),
     "first_step": Use(True),
-    "history": Use(),
+    "history": Use(True),
     "delays": Use(),
 }
 STORED = tuple(name for name, use in USES.items() if use.stored)
+# They say what is solved, and not how. So they are never dropped to suit a method.
+OF_PROBLEM = ("events", "history")
 HASHED = tuple(use.hashed_as for use in USES.values() if use.hashed_as)
 FLAGS = {name: use for name, use in USES.items() if use.flag}
 
@@ -61,10 +63,10 @@ def is_default(name: str, value: Any) -> bool:
     return isinstance(value, int | float) and value == default
 
 
-def set_since_first_release(options: Options) -> list[tuple[str, Any]]:
+def set_since_first_release(options: Options) -> dict[str, Any]:
     """The options that are set, and that a checkpoint of release 0.1 knows nothing of."""
-    return [
-        (name, value)
+    return {
+        name: value
         for name, value in zip(options._fields, options, strict=True)
         if not USES[name].hashed_as and not is_default(name, value) and name != "vectorized"
-    ]
+    }

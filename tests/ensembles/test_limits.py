@@ -5,7 +5,7 @@ import os
 import pytest
 
 from fraccore._support import cgroups
-from fraccore._support.resources import memory_limit, usable_cores
+from fraccore._support.resources import _cpu_quotas, memory_limit, usable_cores
 
 UNIFIED = {
     "cgroup": "0::/slurm/job_7/step_0\n",
@@ -36,6 +36,9 @@ def large_machine(tmp_path, monkeypatch):
     monkeypatch.setattr(cgroups, "_PROCESS", tmp_path)
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
     monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
+    _cpu_quotas.cache_clear()
+    yield
+    _cpu_quotas.cache_clear()
 
 
 @pytest.mark.parametrize("files", [UNIFIED, SPLIT_IN_A_CONTAINER])
@@ -44,6 +47,12 @@ def test_nested_limits_are_seen(tmp_path, files):
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text.format(tmp_path))
     assert (memory_limit(), usable_cores()) == (3e8, 3)
+
+
+def test_the_quota_is_read_once(monkeypatch):
+    quotas = iter([[2.0], [5.0]])
+    monkeypatch.setattr(cgroups, "cpu_limits", lambda: next(quotas))
+    assert (usable_cores(), usable_cores()) == (2, 2)
 
 
 def test_a_system_without_control_groups():

@@ -66,7 +66,7 @@ def test_any_title_and_number_round_trip(path, title, number):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("format = 1", "format = 2", "upgrade fraccore"),
+        ("format = 1", "format = 3", "upgrade fraccore"),
         ("format = 1", "", "format = 1"),
         ("t_span", "tspan", "Did you mean 't_span'"),
         ("rtol", "rtoll", "Did you mean 'rtol'"),

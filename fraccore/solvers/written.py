@@ -1,0 +1,41 @@
+"""Events and a history as text and numbers, for whatever has to keep them."""
+
+from typing import Any
+
+from .._support.arrays import is_function
+from ..equations.model import compiled
+from ..equations.printer import to_text
+from .events import Event, EventSet
+from .history import _entries
+from .problem import Problem
+
+
+def written_options(options: dict[str, Any], problem: Problem, keeper: str) -> dict[str, Any]:
+    """With one form for `events` and one for `history`. The problem must be a `Model`'s."""
+
+    def written(label: str, source: Any) -> Any:
+        if is_function(source):
+            raise ValueError(f"{label} is a function, which {keeper} cannot keep; write it as text")
+        if hasattr(source, "free_symbols"):
+            graph, (node,) = compiled(problem.rhs).extend([source], label)
+            return to_text(graph, node)
+        return source
+
+    def written_event(label: str, event: Event) -> Event:
+        condition, place = written(label, event.condition), f"the reset of {label}"
+        reset = written(place, event.reset)
+        reset = reset and {name: written(place, value) for name, value in reset.items()}
+        return event._replace(condition=condition, reset=reset)
+
+    result = dict(options)
+    if "events" in options:
+        events = EventSet(options["events"], problem).events
+        result["events"] = [written_event(f"events[{i}]", event) for i, event in enumerate(events)]
+    if "history" in options:
+        entries = _entries(written("history", options["history"]), problem.names)
+        result["history"] = {
+            name: written(f"the history of {name}", entry)
+            for name, entry in zip(problem.names, entries, strict=True)
+            if entry is not None
+        }
+    return result
