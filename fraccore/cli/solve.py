@@ -1,6 +1,7 @@
 """``fraccore solve``"""
 
 import argparse
+import dataclasses
 import os
 import time
 
@@ -8,15 +9,17 @@ import numpy as np
 
 from .._support.arrays import Array, whole_number
 from .._support.files import check_writable
-from .._support.names import orders_text
+from .._support.names import listing, orders_text
 from .._support.text_tables import text_table
-from ..solvers.arguments import orders, time_span
+from ..solvers.arguments import HIGHEST_ORDER, orders, time_span
+from ..solvers.events import Event
 from ..solvers.options import FLAGS
 from ..solvers.solution import Solution
 from ..solvers.solve import METHODS
 from .options import add_orders_option, add_scenario_options, load_scenario, progress_setting
 
 _MOST_POINTS = 10**8
+_MOST_TIMES_SHOWN = 5
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -38,7 +41,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     scenario = load_scenario(options)
     names = scenario.model.states
-    alphas = [orders(alpha, names) for alpha in options.alpha or [scenario.alpha]]
+    alphas = [orders(alpha, names, HIGHEST_ORDER) for alpha in options.alpha or [scenario.alpha]]
+    for alpha in alphas:  # each is checked before the first run
+        dataclasses.replace(scenario, alpha=alpha)  # type: ignore[arg-type]
     targets = _targets(options.out, alphas) if options.out else []
     _check_outputs(options, names, targets)
     given = {name: getattr(options, name) for name in ("t_span", "method", *FLAGS)}
@@ -54,6 +59,9 @@ def run(options: argparse.Namespace) -> None:
         if len(solutions) == 1:
             print(scenario.title or options.scenario)
         print(f"\n{_summary(solutions[-1], seconds, options.check)}")
+        events = scenario.options.get("events", ())
+        for event, times in zip(events, solutions[-1].t_events or (), strict=True):
+            print(f"  {_occurrences(event, times)}")
     if targets:
         print()
     for solution, target in zip(solutions, targets, strict=False):
@@ -100,6 +108,20 @@ def _summary(solution: Solution, seconds: float, check: bool) -> str:
         f"alpha = {orders_text(solution.alpha)}: {solution.method}, {solution.stats.steps} steps, "
         f"{1e3 * seconds:.2f} ms\n{text_table(rows, indent='  ')}"
     )
+
+
+def _occurrences(event: Event, times: Array) -> str:
+    label = "at given times" if event.condition is None else " ".join(str(event.condition).split())
+    if isinstance(event.reset, dict):
+        label += f" (resets {listing(event.reset)})"
+    if not len(times):
+        return f"event {label}: never"
+    shown = [f"{t:.6g}" for t in times]
+    if len(shown) > _MOST_TIMES_SHOWN:
+        shown[_MOST_TIMES_SHOWN - 2 : -1] = ["..."]
+    count = "once" if len(times) == 1 else f"{len(times)} times"
+    ending = ", which ends the run" * (0 < event.terminal <= len(times))
+    return f"event {label}: {count}, at t = {', '.join(shown)}{ending}"
 
 
 def _rounded(value: float, digits: int) -> float:

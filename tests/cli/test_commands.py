@@ -104,7 +104,8 @@ def test_a_plot_has_fonts_that_journals_take(run):
     [
         ("denge", "Did you mean 'dengue'"),
         ("absent.toml", "absent.toml: No such file"),
-        ("dengue --alpha 1 3", "(0, 2]"),
+        ("dengue --alpha 1 11", "(0, 10]"),
+        ("dengue --alpha 1 3", "initial_derivatives"),
         ("dengue --alpha 0.9,0.8", "5 states"),
         ("dengue --alpha half", "write one order"),
         ("dengue --alpha 1.5", "dy0"),
@@ -181,3 +182,24 @@ def test_an_accent_in_an_ascii_locale(run):
     command = [sys.executable, "-m", "fraccore", "solve", "decay.toml"]
     out = subprocess.check_output(command, env=locale, text=True)
     assert out.startswith(r"Zo\xeb") and final_values(out) == pytest.approx([np.exp(-1)], rel=1e-5)
+
+
+def test_a_scenario_of_format_2(run):
+    path = Path(__file__).parents[1] / "fixtures/scenario-2.toml"
+    status, out, err = run(
+        f"solve {path} --alpha 1,1,0.8,3 --set x=2 --check --out run.npz --plot run.png"
+    )
+    assert (status, err) == (0, "")
+    assert "event at given times (resets u): 2 times, at t = 1, 2\n" in out
+    assert "event z - 12: once, at t = 3, which ends the run\n" in out
+    assert fc.Solution.load("run.npz").y[:, -1] == pytest.approx([11, 35, 3**0.8, 12], rel=1e-5)
+    assert Path("run.png").read_bytes().startswith(b"\x89PNG")
+    assert "a follows the order" in run(f"solve {path} --set a=1")[2]
+    assert "cannot use events" in run(f"solve {path} --method pece --h 0.1")[2]
+
+
+def test_many_occurrences_are_cut_short(run):
+    events = '[[events]]\ncondition = "y > 2"\nreset.y = 1\n[[events]]\ncondition = "y < 0"'
+    Path("decay.toml").write_text(DECAY + events)
+    out = run("solve decay.toml --set k=-1 p=0 --t-span 0 9.5")[1]
+    assert "(resets y): 9 times, at t = 1, 2, 3, ..., 9\n  event y < 0: never\n" in out
