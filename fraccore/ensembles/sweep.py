@@ -168,12 +168,12 @@ def _threads(job: Job, workers: int | None, executor: Any) -> int:
             raise ValueError("give workers or executor, not both: an executor has its own workers")
     if workers is not None:
         workers = whole_number("workers", workers, 1, _MOST_WORKERS)
-    # A Python function holds the GIL, and may not be safe to call from two threads.
     method = job.method
     if is_low_level(method.problem.rhs):
         is_native = not (method.events and method.events.has_functions)
     else:
         is_native = method.is_picklable
+    # A Python function holds the GIL, and may not be safe to call from two threads.
     return (workers or usable_cores()) if is_native else 1
 
 
@@ -205,7 +205,7 @@ def _table_failures(job: Job, members: Members, outcomes: Array) -> dict[int, st
     for member in np.flatnonzero(outcomes[:, 0] == Status.NOT_FINITE).tolist():
         params = members.rows(slice(member, member + 1))[0][0]
         built, reached = compiled(members.model).with_values(params), outcomes[member, 1]
-        for t in (reached, reached + ahead):
+        for t in (reached, min(reached + ahead, t_end)):
             if failure := built.table_failure(t):
                 found[member] = f"at t = {t:.10g}, {failure}"
                 break
