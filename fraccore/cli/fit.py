@@ -106,6 +106,8 @@ def run(options: argparse.Namespace) -> None:
         profile=options.profile,
         starts=options.starts,
         seed=options.seed,
+        **_options(scenario),
+        initial_derivatives=getattr(scenario, "initial_derivatives", None),
     )
     origin = frame.attrs["origin"]
     dated = (
@@ -151,7 +153,17 @@ def _save(result: Fit, scenario: Scenario, path: str) -> None:
         result.solution.save(path)
         return
     span = result.solution.t[[0, -1]]
-    Scenario(result.model, result.y0, span, result.alpha, dy0=scenario.dy0).save(path)
+    kept: dict[str, Any] = {"dy0": scenario.dy0, "options": _options(scenario)}
+    if (derivatives := getattr(scenario, "initial_derivatives", None)) is not None:
+        kept["initial_derivatives"] = derivatives
+    Scenario(result.model, result.y0, span, result.alpha, **kept).save(path)
+
+
+def _options(scenario: Scenario) -> dict[str, Any]:
+    """Those that are part of the problem. The fit chooses how to solve it."""
+    return {
+        name: scenario.options[name] for name in scenario.options.keys() & {"events", "history"}
+    }
 
 
 def _new_cases(words: list[str], observed: dict[str, str]) -> dict[str, str]:

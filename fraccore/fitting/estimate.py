@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 
 from .._support.arrays import Array, by_state, whole_number
-from ..equations.model import Model
+from ..equations.model import Model, compiled
 from ..errors import SolverError, warn_accuracy
+from ..solvers.options import Options
 from .extension import with_fixed_params
 from .intervals import profile_intervals, wald_intervals
 from .losses import loss_named
 from .observations import Observations
+from .options import expressions_in
 from .predictor import RTOL, Predictor
 from .result import Fit
 from .search import Search
@@ -25,7 +27,8 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
     from pandas import DataFrame
 
-    from .._support.hints import Expression, Name
+    from .._support.hints import Expression, History, Name
+    from ..solvers.events import EventsLike
     from .free import Free
 
     Entry: TypeAlias = float | Free | str
@@ -50,6 +53,9 @@ def fit(
     profile: bool = False,
     starts: int | None = None,
     seed: int = 0,
+    history: History | None = None,
+    events: EventsLike | None = None,
+    initial_derivatives: Sequence[Entries | Sequence[Entry | None]] | None = None,
 ) -> Fit:
     """Estimate the values marked `Free` by maximum likelihood, and compare with order 1.
 
@@ -64,7 +70,8 @@ def fit(
     alpha : a number or `Free` for all states, or one per state
         In place of an order, a state's name shares that state's order.
     params : mapping of name to `Free` or to a fixed value
-        The others keep the model's values. A name may be one that only `data` or `y0` uses.
+        The others keep the model's values. A name may be one that only `data`, `y0`, `history`
+        or `events` use.
     t0 : the time of `y0`, where the memory starts. By default the earliest time.
     loss : "squares", "poisson" or "negative_binomial"
     dy0 : y'(t0), numbers or `Free`, for the states whose order may exceed 1
@@ -75,6 +82,8 @@ def fit(
         Intervals from the profile likelihood, not from the curvature at the optimum.
     starts, seed : the number of starting points, and the seed that places them
         By default 4 more than twice the number of free values.
+    history, events : as in `solve`. No event may be terminal.
+    initial_derivatives : [y', y'', ...] at t0, each like `dy0`, for orders above 2
 
     Raises
     ------
@@ -101,8 +110,10 @@ def fit(
     observations = Observations(t, data, t0, new_cases, period)
     formulas = np.array(by_state("y0", y0, model.states), object).ravel()
     expressions = [*(series.key for series in observations.series), *formulas]
+    expressions += expressions_in([history, events])
     model, frees = with_fixed_params(model, {} if params is None else params, expressions)
-    unknowns = Unknowns(model, frees, y0, alpha, dy0, observations)
+    unknowns = Unknowns(model, frees, y0, alpha, dy0, observations, initial_derivatives)
+    options = Options(RTOL, events=events, history=history)
     if len(observations.values) <= len(unknowns.names):
         raise ValueError(
             f"{len(unknowns.names)} free values need more than {len(observations.values)} "
@@ -111,13 +122,13 @@ def fit(
     likelihood = loss_named(loss)(observations, len(unknowns.names))
 
     def explored(unknowns: Unknowns) -> Search:
-        search = Search(Predictor(model, unknowns, observations), likelihood)
+        search = Search(Predictor(model, unknowns, observations, options), likelihood)
         search.explore(starts or 4 + 2 * len(unknowns.names), np.random.default_rng(seed))
         return search
 
     with np.errstate(all="ignore"):  # trial points may overflow, and are then passed over
         search, ordinary = explored(unknowns), None
-        if not unknowns.only_order_one:
+        if not (unknowns.only_order_one or unknowns.unlike_order_one):
             ordinary = explored(Unknowns(model, frees, y0, 1, None, observations))
             _exchange_optima(search, ordinary)
         if not search.found:
@@ -136,6 +147,9 @@ def fit(
                 _seed(search, ordinary)
         result = Fit(search, intervals(search), order_one)
         _check_accuracy(search)
+    runs = [one.solution.alpha for one in (result, order_one) if one]
+    values = [compiled(one.model).values for one in (result, order_one) if one]
+    compiled(model).check_exponent(np.array(values), np.array(runs))
     return result
 
 
@@ -152,7 +166,8 @@ def _seed(target: Search, source: Search) -> None:
 
 def _check_accuracy(search: Search) -> None:
     predict, best = search.predict, search.best
-    tighter = Predictor(predict.model, predict.unknowns, predict.observations, RTOL / 100)
+    options = predict.options._replace(rtol=RTOL / 100)
+    tighter = Predictor(predict.model, predict.unknowns, predict.observations, options)
     change = abs(tighter(best.point[None])[0] - best.mean) / predict.observations.sizes(best.mean)
     if change.max() > 1e-6:
         warn_accuracy(

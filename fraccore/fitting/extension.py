@@ -24,6 +24,7 @@ def with_fixed_params(
     equations = compiled(model)
     given = {equations.spelling(name): value for name, value in params.items()}
     taken = {"t", "pi", *equations.states, *equations.params, *equations.definition_texts}
+    taken.update(equations.tables)
     mentioned = {canonical(name) for source in expressions for name in _names(source)}
     new = {name: 0.0 for name in given if name not in taken and canonical(name) in mentioned}
     if new:
@@ -42,17 +43,26 @@ def with_counters(model: Model, rates: Sequence[Any]) -> Model:
         return model
     equations = compiled(model)
     graph, nodes = equations.extend(rates, "the observed expression")
-    longest = max(map(len, (*equations.states, *equations.params, *equations.definition_texts)))
+    names = *equations.states, *equations.params, *equations.definition_texts, *equations.tables
+    longest = max(map(len, names))
     counters = {f"{'_' * longest}{i}": to_text(graph, node) for i, node in enumerate(nodes)}
     return _rebuilt(model, counters, {})
 
 
+def with_values(model: Model, params: dict[str, float]) -> Model:
+    """As `with_params`, for all parameters, those that follow the order included."""
+    return _rebuilt(model, {}, params) if compiled(model).order else model.with_params(**params)
+
+
 def _rebuilt(model: Model, added: dict[str, str], params: dict[str, float]) -> Model:
+    order = compiled(model).order
     return Model(
         compiled(model).equation_texts | added,
         {**model.params, **params},
         definitions=compiled(model).definition_texts,
         infected=model.infected,
+        tables=model.tables,
+        order=next((name for name, state in order.items() if state is None), order),
     )
 
 

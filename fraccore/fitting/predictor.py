@@ -6,19 +6,23 @@ from .._core.stepper import Status
 from .._support.arrays import Array
 from .._support.resources import check_memory
 from ..equations.model import Model, compiled
+from ..solvers.arguments import HIGHEST_ORDER
 from ..solvers.failures import explanation
 from ..solvers.options import Options
-from ..solvers.problem import pose
+from ..solvers.problem import Problem, pose
 from ..solvers.radau import Radau
 from .extension import with_counters
 from .observations import Observations
+from .options import check_events, for_counters
 from .unknowns import Inputs, Unknowns
 
 # Tight enough that a change in the solver's steps does not show in a difference quotient.
 RTOL = 1e-10
 # A trial point that needs more has failed: wide bounds can hold oscillations that take hours.
 MOST_STEPS = 20_000
+_STEPS_PER_BREAK = 100  # allowed beyond that, for each row of a table and each timed event
 _ROWS_AT_ONCE = 32
+_PLAIN = Options(RTOL)
 
 
 class _TooManySteps(Exception):
@@ -29,11 +33,16 @@ class Predictor:
     """Maps points (points, free values) to values (points, observations); NaN where it fails."""
 
     def __init__(
-        self, model: Model, unknowns: Unknowns, observations: Observations, rtol: float = RTOL
+        self,
+        model: Model,
+        unknowns: Unknowns,
+        observations: Observations,
+        options: Options = _PLAIN,
     ) -> None:
+        """`atol` is chosen here."""
         self.model, self.unknowns, self.observations = model, unknowns, observations
         series = observations.series
-        keys = [one.key for one in series]
+        keys = [0 if one.new_cases == "rate" else one.key for one in series]
         self._observed = compiled(model).formulas(keys, "the observed expression")
         rates = [one.key for one in series if one.new_cases == "rate"]
         self._times = np.unique(np.concatenate([(one.times, one.since) for one in series], axis=1))
@@ -41,10 +50,11 @@ class Predictor:
         solved = with_counters(model, rates)
         self._width = len(solved.states)
         check_memory(_ROWS_AT_ONCE * self._width * len(self._times), "the fit", "Use fewer times.")
-        self.atol = 1e-3 * rtol * self._smallest_size()
-        span = (observations.t0, observations.t_end)
-        problem = pose(solved, span, np.zeros(self._width), 1, self._times)
-        self._stepper = Radau(problem, Options(rtol, self.atol)).stepper()
+        self.options = options._replace(atol=1e-3 * options.rtol * self._smallest_size())
+        check_events(Radau(self._problem(model), self.options), observations)
+        self._method = Radau(self._problem(solved), for_counters(self.options, len(rates)))
+        self._stepper = self._method.stepper()
+        self._most_steps = MOST_STEPS + _STEPS_PER_BREAK * self._breaks()
 
     def __call__(self, points: Array) -> Array:
         values = np.empty((len(points), len(self.observations.values)))
@@ -60,26 +70,65 @@ class Predictor:
 
     def failure(self, point: Array) -> str:
         """Why there are no values at this point."""
-        status, reached, unstable_at = self._solve(self.unknowns.inputs(point[None]))[1][0]
+        inputs = self.unknowns.inputs(point[None])
+        try:
+            self._rows(inputs)
+        except ValueError as error:
+            return f"{error}."
+        status, reached, unstable_at = self._solve(inputs)[1][0]
         if status == Status.TOO_MANY_STEPS:
-            return f"it takes more than {MOST_STEPS:,} steps, which is the limit in a fit."
+            return f"it takes more than {self._most_steps:,} steps, which is the limit in a fit."
+        if status == Status.NOT_FINITE:
+            model = compiled(self._method.problem.rhs).with_values(inputs.params[0])
+            for t in (reached, self.observations.t_end):
+                if outside := model.table_failure(t):
+                    return outside
         cause = explanation("radau", int(status), reached, unstable_at)
         return (
             cause or "an observed expression is NaN, infinite or beyond 1e140 at one of the times."
         )
 
-    def _solve(self, inputs: Inputs) -> tuple[Array, Array]:
+    def _problem(self, model: Model) -> Problem:
+        """At the highest orders. Each run brings its own values."""
+        n, highest = len(model.states), self.unknowns.highest
+        span, zeros = (self.observations.t0, self.observations.t_end), np.zeros((HIGHEST_ORDER, n))
+        alpha = np.append(highest, np.ones(n - len(highest)))
+        return pose(model, span, zeros[0], alpha, self._times, initial_derivatives=zeros)
+
+    def _breaks(self) -> int:
+        """About how often tables and timed events stop the solver, whatever the free values."""
+        t0, t_end, events = self.observations.t0, self.observations.t_end, self._method.events
+        count = len(events.timed(t0, t_end)) if events else 0
+        for table in self.model.tables.values():
+            periods = (t_end - t0) / np.ptp(table.t) if table.outside == "periodic" else 1
+            count += int(len(table.t) * max(periods, 1))
+        return count
+
+    def _rows(self, inputs: Inputs) -> tuple[Array, ...]:
+        """For the stepper. It raises a ValueError if the order in a D is out of range."""
         count, n = inputs.y0.shape
-        start = np.zeros((3, count, self._width))
-        start[2] = 1  # the counters' order
-        start[:, :, :n] = inputs.y0, inputs.dy0, inputs.alpha
-        states = np.empty((count, self._width, len(self._times)))
-        outcomes = np.empty((count, 3))
+        start = np.zeros((2, count, self._width))
+        start[1] = 1  # the counters' order
+        start[:, :, :n] = inputs.y0, inputs.alpha
+        slopes = np.zeros((count, inputs.dy0.shape[1] // n, self._width))
+        slopes[:, :, :n] = inputs.dy0.reshape(count, -1, n)
+        return self._method.rows(inputs.params, start[0], slopes.reshape(count, -1), start[1])
+
+    def _solve(self, inputs: Inputs) -> tuple[Array, Array]:
+        count = len(inputs.y0)
+        states = np.full((count, self._width, len(self._times)), np.nan)
+        outcomes = np.full((count, 3), np.nan)
+        try:
+            rows = self._rows(inputs)
+        except ValueError:  # only the points at fault fail
+            for i in range(count if count > 1 else 0):
+                states[i], outcomes[i] = self._solve(Inputs(*(x[i : i + 1] for x in inputs)))
+            return states, outcomes
         stepper = self._stepper
         # Several rows are the close neighbours of a point that has passed the limit.
         stepper.monitor = self._limit_steps if count == 1 else None
         try:
-            stepper.solve_members(inputs.params, start[0], start[1], start[2], states, outcomes)
+            stepper.solve_members(*rows, states, outcomes)  # type: ignore[call-arg]
             if count == 1:  # the monitor runs by the clock, and the outcome must not depend on it
                 self._limit_steps(stepper.reached)
         except _TooManySteps:
@@ -89,7 +138,7 @@ class Predictor:
         return states, outcomes
 
     def _limit_steps(self, reached: float) -> None:
-        if self._stepper.steps > MOST_STEPS:
+        if self._stepper.steps > self._most_steps:
             raise _TooManySteps
 
     def _observe(self, params: Array, states: Array, out: Array) -> None:

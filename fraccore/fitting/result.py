@@ -10,10 +10,11 @@ import numpy as np
 from .._support.arrays import Array
 from .._support.names import listing, orders_text
 from .._support.text_tables import text_table
-from ..solvers.solve import solve
+from ..solvers.problem import pose
+from ..solvers.radau import Radau
 from . import findings
+from .extension import with_values
 from .intervals import Intervals
-from .predictor import RTOL
 from .search import Search
 
 if TYPE_CHECKING:
@@ -47,7 +48,7 @@ class Fit:
     noise : each series' standard deviation or dispersion; empty for the Poisson loss
     fitted : for each series, the model's values in the order of `t`; NaN where no datum was used
     model, solution : the fitted `Model`, and its `Solution` from t0 to the last time
-    order_one : the fit with all orders 1; None if this is that fit, or if it cannot be solved
+    order_one : the fit with all orders 1; None if this is that fit, or if `notes` says why not
     notes : the statements at the end of `summary`
     """
 
@@ -58,9 +59,10 @@ class Fit:
         self.params = dict(zip(model.params, params.tolist(), strict=True))
         self.y0 = dict(zip(model.states, y0.tolist(), strict=True))
         self.alpha: float | Array = float(alpha[0]) if unknowns.one_order else alpha
-        self.model = model.with_params(**self.params)
-        span, atol = (observations.t0, observations.t_end), search.predict.atol
-        self.solution = solve(self.model, span, y0, alpha, dy0=dy0, rtol=RTOL, atol=atol)
+        self.model = with_values(model, self.params)
+        span, slopes = (observations.t0, observations.t_end), dy0.reshape(-1, len(y0))
+        problem = pose(self.model, span, y0, alpha, initial_derivatives=slopes)
+        self.solution = Radau(problem, search.predict.options).run()
         self.estimates = unknowns.values(best.point)
         ends = zip(intervals.low.tolist(), intervals.high.tolist(), strict=True)
         self.intervals = dict(zip(unknowns.names, ends, strict=True))
@@ -82,7 +84,8 @@ class Fit:
                 findings.memory_verdict(order_one.aic - self.aic, alpha, order_one.on_bound)
             )
         elif not unknowns.only_order_one:
-            notes.append("There is no comparison with order 1: the solver fails at that order.")
+            reason = unknowns.unlike_order_one or "the solver fails at that order"
+            notes.append(f"There is no comparison with order 1: {reason}.")
         self.notes = tuple(notes)
         self._loss, self._method = loss, intervals.method
         self._residuals = loss.residuals(best.mean, best.noise)[0]

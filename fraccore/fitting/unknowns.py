@@ -9,7 +9,13 @@ import numpy as np
 from .._support.arrays import Array, by_state
 from .._support.names import listing, suggestion
 from ..equations.model import Model, compiled
-from ..solvers.arguments import check_orders, initial_slopes, per_state
+from ..solvers.arguments import (
+    HIGHEST_ORDER,
+    check_orders,
+    derivative_rows,
+    initial_slopes,
+    per_state,
+)
 from ..solvers.radau import SMALLEST_ORDER
 from .box import Box
 from .free import Free
@@ -23,7 +29,7 @@ class Inputs(NamedTuple):
 
     params: Array
     y0: Array
-    dy0: Array
+    dy0: Array  # above order 2, followed by the higher derivatives
     alpha: Array
 
 
@@ -38,6 +44,7 @@ class Unknowns:
         alpha: Any,
         dy0: Any,
         observations: Observations,
+        derivatives: Any = None,
     ) -> None:
         self._model, self._observations = model, observations
         self._frees: dict[str, Free] = {}
@@ -46,26 +53,42 @@ class Unknowns:
             free = _starting_at(free, model.params[name])
             self._add(name, free, "params", [compiled(model).parameter_index(name)])
         values = self._initial_values(_entries("y0", y0, model.states))
-        orders = self._orders(alpha)
-        self._fixed = Inputs(
-            compiled(model).values, values, self._initial_slopes(dy0, orders), orders
-        )
+        self.highest = orders = self._orders(alpha)
+        rows = [dy0]
+        if derivatives is not None or orders.max() > 2:
+            rows = derivative_rows(dy0, derivatives, orders, model.states) or [None]
+        slopes = [
+            self._initial_slopes(
+                "dy0" if derivatives is None else f"initial_derivatives[{k}]", k, row
+            )
+            for k, row in enumerate(rows)
+        ]
+        self._fixed = Inputs(compiled(model).values, values, np.concatenate(slopes), orders)
         if len(self._frees) > MOST_FREE:
             raise ValueError(f"{len(self._frees)} values are free, and the limit is {MOST_FREE}")
         self.names = tuple(self._frees)
         self.is_order = np.array([field == "alpha" for field, _ in self._places], bool)
         self.box = Box(list(self._frees.values()))
 
+    @property
+    def unlike_order_one(self) -> str:
+        """Why a fit at order 1 would say nothing about memory, if so."""
+        if compiled(self._model).has_derivatives:
+            return "with D in the equations, that is not the model without memory"
+        return "an order may exceed 2" if self.highest.max() > 2 else ""
+
     def inputs(self, points: Array) -> Inputs:
         """For points in the box's coordinates, shaped (points, free values)."""
         inputs = Inputs(*(fixed[None].repeat(len(points), axis=0) for fixed in self._fixed))
         for values, (field, columns) in zip(self.box.values(points).T, self._places, strict=True):
             getattr(inputs, field)[:, columns] = values[:, None]
+        compiled(self._model).follow_orders(inputs.params, inputs.alpha)
         if self._derived:
             t0 = self._observations.t0
             for params, y0 in zip(inputs.params, inputs.y0, strict=True):
                 y0[self._derived] = self._formulas(t0, y0[:, None], params)[:, 0]
-        inputs.dy0[inputs.alpha <= 1] = 0
+        for k, slopes in enumerate(np.hsplit(inputs.dy0, inputs.dy0.shape[1] // len(self.highest))):
+            slopes[inputs.alpha <= k + 1] = 0
         return inputs
 
     def values(self, point: Array) -> dict[str, float]:
@@ -81,13 +104,13 @@ class Unknowns:
         self._frees[name] = free
         self._places.append((field, columns))
 
-    def _numbers(self, field: str, entries: list[Any]) -> Array:
+    def _numbers(self, field: str, entries: list[Any], row: int = 0) -> Array:
         """Register the free entries, and return the fixed ones with 0 for the rest."""
-        states = self._model.states
+        states, label = self._model.states, f"d{row + 1}y0" if row else field
         for index, entry in enumerate(entries):
             if isinstance(entry, Free):
-                self._add(f"{field}[{states[index]}]", entry, field, [index])
-        return per_state(field, [0 if isinstance(x, Free | str) else x for x in entries], states)
+                self._add(f"{label}[{states[index]}]", entry, field, [row * len(states) + index])
+        return per_state(label, [0 if isinstance(x, Free | str) else x for x in entries], states)
 
     def _initial_values(self, entries: list[Any]) -> Array:
         equations = compiled(self._model)
@@ -122,7 +145,7 @@ class Unknowns:
             for x in (entries[i] for i in leaders)
         ]
         lowest, highest = (per_state("alpha", ends, states) for ends in zip(*ranges, strict=True))
-        check_orders(highest.tolist(), states)
+        check_orders(highest.tolist(), states, HIGHEST_ORDER)
         if lowest.min() < SMALLEST_ORDER:
             raise ValueError(
                 f"an order must be at least {SMALLEST_ORDER:g}, and alpha goes down to "
@@ -136,16 +159,17 @@ class Unknowns:
                 self._add(name, entry, "alpha", [i for i, x in enumerate(leaders) if x == index])
         return highest
 
-    def _initial_slopes(self, dy0: Any, highest: Array) -> Array:
-        states = self._model.states
+    def _initial_slopes(self, argument: str, row: int, dy0: Any) -> Array:
+        """The derivative `row` + 1 of each state."""
+        states, highest = self._model.states, self.highest - row
         if dy0 is None:
             return initial_slopes(None, highest, states)
-        entries = _entries("dy0", by_state("dy0", dy0, states, np.nan), states, spread=True)
+        entries = _entries(argument, by_state(argument, dy0, states, np.nan), states, spread=True)
         entries *= len(states) // len(entries)
         if any(isinstance(entry, str) for entry in entries):
-            raise TypeError("dy0 takes numbers and Free, not text")
+            raise TypeError(f"{argument} takes numbers and Free, not text")
         pairs = zip(entries, highest, strict=True)
-        return self._numbers("dy0", [entry if order > 1 else 0 for entry, order in pairs])
+        return self._numbers("dy0", [entry if order > 1 else 0 for entry, order in pairs], row)
 
 
 def _starting_at(free: Free, guess: float) -> Free:
