@@ -145,3 +145,23 @@ def test_orders_too_small_for_the_solver_still_get_an_honest_span():
 def test_refusals(call, error, message):
     with pytest.raises(error, match=message):
         call()
+
+
+def test_a_tied_parameter_follows_the_order():
+    s = fc.series(fc.Model({"y": "-k**a*y"}, {"k": 4}, order="a"), 1, 0.5, terms=20)
+    assert s.coefficients("y")[1] == pytest.approx(4)
+    assert s(0.01) == pytest.approx(fc.mittag_leffler(-0.2, 0.5))
+
+
+@pytest.mark.parametrize(
+    ("equation", "alpha", "name"),
+    [
+        ("u(t)", 1, "a table"),
+        ("y(t - 1)", 1, "a delay"),
+        ("D(y, 0.5)", 1, "D in"),
+        ("y", 3, "not 3"),
+    ],
+)
+def test_what_only_solve_takes_is_refused_by_name(equation, alpha, name):
+    with pytest.raises(ValueError, match=name):
+        fc.series(fc.Model({"y": equation}, tables={"u": fc.Table([0, 1], [0, 1])}), 1, alpha)

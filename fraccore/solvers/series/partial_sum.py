@@ -12,9 +12,10 @@ import numpy as np
 
 from ..._support.arrays import Array, real_array, real_number, whole_number
 from ..._support.names import index_of, listing, orders_text
-from ...equations.model import Model, compiled
+from ...equations.model import Model, at_order, compiled
 from ...equations.smoothness import check_smooth
 from ...errors import warn_accuracy
+from ..arguments import per_state
 from ..msgdtm import MOST_TERMS
 from ..problem import Problem, pose
 from .homotopy import TooLarge, homotopy_terms
@@ -49,9 +50,14 @@ def series(
             f"series expands the equations, so model must be a Model, not {type(model).__name__}"
         )
     check_smooth(compiled(model), "series")
+    if (highest := per_state("alpha", alpha, model.states, spread=True).max()) > 2:
+        raise ValueError(
+            f"series takes alpha in (0, 2], not {highest:g}; solve takes higher orders"
+        )
     problem = pose(model, (0, 1), y0, alpha, dy0=dy0)
+    problem = problem._replace(rhs=at_order(model, problem.alpha))
     last = whole_number("terms", terms, 0, MOST_TERMS)
-    source = homotopy_terms(model, problem.y0, problem.dy0, problem.alpha)
+    source = homotopy_terms(problem.rhs, problem.y0, problem.dy0, problem.alpha)
     kept = list(islice(source, last + 1))
     omitted: list[list[Powers]] = []
     with suppress(TooLarge):

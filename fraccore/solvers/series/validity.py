@@ -14,8 +14,9 @@ import numpy as np
 from ..._support.arrays import Array
 from ...errors import SolverError
 from ..arguments import SHORTEST_SPAN
+from ..options import Options
 from ..problem import Problem
-from ..solve import solve
+from ..radau import Radau
 from .powers import Powers
 
 _FARTHEST = 1e30  # a sum that holds this far, with no further terms in sight, is exact
@@ -75,16 +76,8 @@ def _share_that_holds(
     tolerance = min(max(1e-3 * rtol, 1e-13), 1e-9)
     noise = tolerance * np.maximum(_sizes(values, sums)[:, -1], 1e-250)
     try:
-        solution = solve(
-            problem.rhs,
-            (0, span),
-            problem.y0,
-            problem.alpha,
-            dy0=problem.dy0,
-            t_eval=times,
-            rtol=tolerance,
-            atol=noise,
-        ).y
+        posed = problem._replace(t_end=span, t_eval=times)
+        solution = Radau(posed, Options(tolerance, noise)).run().y
     except SolverError as error:
         return 0.4 * (error.t or 0) / span, False
     sizes = _sizes(solution, sums)
