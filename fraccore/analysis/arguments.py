@@ -3,17 +3,21 @@
 from typing import Any
 
 from .._support.arrays import Array
-from ..equations.model import Model, compiled
+from ..equations.model import Model, at_order, compiled
+from ..equations.printer import to_text
+from ..errors import warn_accuracy
 from ..models.scenario import Scenario
-from ..solvers.arguments import per_state
+from ..solvers.arguments import HIGHEST_ORDER, orders, per_state
 
 MOST_STATES = 60
 MOST_OPERATIONS = 10_000
+WITHOUT_RESETS = "The scenario's resets are left out: the results are those of its equations alone."
 
 
-def model_and_start(model: Any, y0: Any) -> tuple[Model, Array | None]:
-    """The model, and y0 as an array. A scenario brings its own y0."""
+def model_and_start(model: Any, y0: Any, alpha: Any) -> tuple[Model, Array | None]:
+    """The model at the order `alpha`, and y0 as an array. A scenario brings its own of both."""
     if isinstance(model, Scenario):
+        alpha = model.alpha if alpha is None else alpha
         model, y0 = model.model, model.y0 if y0 is None else y0
     if not isinstance(model, Model):
         is_class = isinstance(model, type) and issubclass(model, Model)
@@ -28,7 +32,37 @@ def model_and_start(model: Any, y0: Any) -> tuple[Model, Array | None]:
             f"this model has {len(model.states)} and {operations}. For a state that you know, "
             "use is_stable(model.jacobian(y), alpha)."
         )
+    _check_operators(model)
+    if alpha is not None:
+        model = at_order(model, orders(alpha, model.states, HIGHEST_ORDER))
+    elif tied := compiled(model).order:
+        raise ValueError(
+            f"{next(iter(tied))} follows the order, so the result depends on it; give alpha, as in "
+            "alpha=0.9"
+        )
     return model, None if y0 is None else per_state("y0", y0, model.states)
+
+
+def has_resets(model: Any) -> bool:
+    events = model.options.get("events") if isinstance(model, Scenario) else None
+    listed = events if isinstance(events, list | tuple) else ()
+    return any(getattr(event, "reset", None) for event in (events, *listed))
+
+
+def warn_of_resets(model: Any) -> None:
+    if has_resets(model):
+        warn_accuracy(f"{WITHOUT_RESETS} Pass scenario.model if that is meant.")
+
+
+def _check_operators(model: Model) -> None:
+    graph, outputs = compiled(model).graph, compiled(model).outputs
+    for index in graph.reachable(outputs):
+        node = graph.nodes[index]
+        if node.op == "derivative" or (node.op == "lookup" and node.uses_state):
+            what = "a table of a state" if node.op == "lookup" else "a derivative on the right"
+            raise ValueError(
+                f"the analysis cannot take {what}, as in {to_text(graph, index)}; solve can"
+            )
 
 
 def check_autonomous(model: Model, wanted: str) -> None:

@@ -9,10 +9,12 @@ import numpy as np
 
 from .._support.arrays import Array
 from .._support.names import index_of, listing
+from ..equations.model import compiled
 from ..errors import warn_accuracy
 from ..solvers.arguments import orders
-from .arguments import check_autonomous, check_populations, model_and_start
+from .arguments import check_autonomous, check_populations, model_and_start, warn_of_resets
 from .balance import Balance, Root
+from .delays import at_rest, check_totals
 from .disease_free import before_the_outbreak
 from .flows import Flows
 from .infection import infected_mask
@@ -30,7 +32,11 @@ _MULTIPLE_ROOT = 1e-7  # the firmness at which rounding hides whether two roots 
 
 
 def equilibria(
-    model: Model | Scenario, y0: PerState | None = None, *, infected: Names | None = None
+    model: Model | Scenario,
+    y0: PerState | None = None,
+    *,
+    infected: Names | None = None,
+    alpha: PerState | None = None,
 ) -> Equilibria:
     """The non-negative equilibria of a `Model` or a `Scenario`, the disease-free ones first.
 
@@ -43,19 +49,33 @@ def equilibria(
         They fix conserved totals, and so choose among the points of a continuum.
     infected : names of states
         If neither this nor the model gives them, they are inferred.
+    alpha : one order or one per state
+        Needed if a parameter follows the order. A scenario brings its own.
     """
-    model, start = model_and_start(model, y0)
-    check_autonomous(model, "an equilibrium")
+    warn_of_resets(model)
+    model, start = model_and_start(model, y0, alpha)
+    resting = at_rest(model)
+    check_autonomous(resting, "an equilibrium")
     check_populations(start, model)
-    mask = infected_mask(Flows(model, keep_remainders=True), infected)
-    found = find_equilibria(Flows(model), mask, start)
+    if start is not None:
+        try:
+            check_totals(model)
+        except ValueError as error:
+            raise ValueError(f"{error}; pass the model alone to get them all") from None
+    mask = infected_mask(Flows(resting, keep_remainders=True), infected)
+    found = find_equilibria(Flows(resting), mask, start, delayed=resting is not model)
     if found.doubts:
         warn_accuracy(f"the list of equilibria may be incomplete: {'; '.join(found.doubts)}")
     return found
 
 
 def find_equilibria(
-    flows: Flows, infected: Array, y0: Array | None, *, disease_free: bool = False
+    flows: Flows,
+    infected: Array,
+    y0: Array | None,
+    *,
+    disease_free: bool = False,
+    delayed: bool = False,
 ) -> Equilibria:
     search = Search(flows, y0, infected if disease_free else None)
     found = []
@@ -70,7 +90,7 @@ def find_equilibria(
             natural = before_the_outbreak(flows, infected, seed)
             if natural is not None and not natural[~support].any():
                 y = natural
-        found.append(Equilibrium(flows, infected, whole._replace(y=y)))
+        found.append(Equilibrium(flows, infected, whole._replace(y=y), delayed))
     # An extinct population comes after a healthy one.
     found.sort(key=lambda e: (e.y[infected].sum(), e.y.sum() * (-1 if infected.any() else 1)))
     return Equilibria(found, search.doubts)
@@ -103,16 +123,27 @@ class Equilibrium:
     names : the states' names
     kind : "disease-free" or "endemic"; "trivial", "boundary" or "interior" without infected states
     dimension : 0 for an isolated equilibrium, else that of the continuum that `y` is a point of
-    jacobian : (states, states) array; NaN where the equations have no derivative
+    jacobian : (states, states) array; NaN where the equations have no derivative, or have delays
     """
 
-    def __init__(self, flows: Flows, infected: Array, root: Root) -> None:
+    _delayed = False
+    _held: tuple[tuple[int, float], ...] = ()  # (state, order), where a parameter follows it
+
+    def __init__(self, flows: Flows, infected: Array, root: Root, delayed: bool = False) -> None:
         self.y, self.names, self.dimension = root.y, flows.model.states, int(root.freedom)
         if infected.any():
             self.kind = "endemic" if self.y[infected].any() else "disease-free"
         else:
             self.kind = "interior" if self.y.all() else "boundary" if self.y.any() else "trivial"
         self.jacobian = jacobian_inside(flows, self.y)
+        if delayed:  # no one matrix is the linearisation
+            self.jacobian, self._delayed = np.full_like(self.jacobian, np.nan), True
+        self._held = tuple(
+            (i, flows.model.params[name])
+            for name, leader in compiled(flows.model).order.items()
+            for i, state in enumerate(self.names)
+            if leader in (None, state)
+        )
         self._multiple = root.firmness < _MULTIPLE_ROOT
         self._groups = populations(flows)
 
@@ -160,7 +191,12 @@ class Equilibrium:
 
     @property
     def critical_order(self) -> float:
-        """With one order for all states, it is stable below this order and not from there on."""
+        """With one order for all states, it is stable below this order and not from there on.
+
+        NaN if a parameter follows the order, since the equilibrium then moves with it.
+        """
+        if self._held:
+            return np.nan
         values = self.eigenvalues
         across = values[np.argsort(abs(values))[self.dimension :]]
         order = critical_order(across)
@@ -172,6 +208,12 @@ class Equilibrium:
         A point of a continuum is stable if nearby solutions stay near and return to the continuum.
         """
         own = orders(alpha, self.names)
+        for i, order in self._held:
+            if abs(own[i] - order) > 1e-12:
+                raise ValueError(
+                    f"a parameter follows the order, and this equilibrium is that of the order "
+                    f"{order:g}, not {own[i]:g}; call equilibria with that alpha"
+                )
         if not self._is_smooth:
             return "undecided"
         values = self.eigenvalues
@@ -189,6 +231,10 @@ class Equilibrium:
 
     def is_stable(self, alpha: PerState) -> bool:
         """Whether ``stability(alpha)`` is "stable". `alpha` is one order or one per state."""
+        if self._delayed:
+            raise ValueError(
+                "stability is not computed for a model with delays; solve from a nearby state"
+            )
         return self.stability(alpha) == "stable"
 
     @property
@@ -210,9 +256,11 @@ def jacobian_inside(flows: Flows, y: Array) -> Array:
     inside = just_inside(y)
     jacobian = flows.jacobian(inside)
     jacobian[abs(jacobian) < 1e-150] = 0
+    gross = abs(flows.matrix) @ abs(flows.values(y[None])[0]) + abs(jacobian) @ y
     for nudge in 1e-9 * np.vstack([np.diag(y), -np.diag(y)]):
         nearby = flows.model.jacobian(inside + nudge)
-        if not np.allclose(nearby, jacobian, rtol=1e-4, atol=1e-6 * abs(jacobian).max()):
+        jumps = (abs(flows.model(0, inside + nudge)) > 1e-6 * gross + 1e-150).any()
+        if jumps or not np.allclose(nearby, jacobian, rtol=1e-4, atol=1e-6 * abs(jacobian).max()):
             return np.full_like(jacobian, np.nan)
     return jacobian
 

@@ -39,6 +39,9 @@ def formula(number: ReproductionNumber) -> Any:
     others = sympy.Matrix(to_sympy(number._graph, number._sinks))
     if any(part.has(sympy.Abs, sympy.Min, sympy.Max) for part in (new, others)):
         return None
+    jumps = sympy.sign, sympy.Heaviside, sympy.floor, sympy.ceiling, sympy.Mod
+    if any(jump.has(*states) for part in (new, others, *equations) for jump in part.atoms(*jumps)):
+        return None
     totals = _totals(number, states)
     healthy = [equation.xreplace(absent) for equation in equations]
     rest = _disease_free(number, states, healthy, totals)

@@ -18,18 +18,22 @@ class Positivity(NamedTuple):
     reason: str
 
 
-def positivity(flows: Flows, alpha: Array) -> Positivity:
+def positivity(flows: Flows, alpha: Array, delayed: bool = False) -> Positivity:
+    """If `delayed`, the last states stand for delayed values, and no run need give an example's."""
     states = flows.model.states
     unproved = [i for i in range(len(states)) if not _is_proved(flows, i)]
-    for i in unproved:
+    for i in () if delayed else unproved:
         if example := _counterexample(flows, i):
             return Positivity(False, example)
     if alpha.max() > 1:
         return Positivity(None, "above order 1 a state can overshoot zero, whatever its equation")
     if unproved:
         names = listing(states[i] for i in unproved)
+        if delayed:
+            return Positivity(None, f"for {names}, no proof was found that holds for every history")
         return Positivity(None, f"for {names}, neither a proof nor a counterexample was found")
-    return Positivity(True, "no state can fall while it is zero and the others are not negative")
+    reason = "no state can fall while it is zero and the others are not negative"
+    return Positivity(True, reason + ", given a history that is not negative" * delayed)
 
 
 def _is_proved(flows: Flows, i: int) -> bool:

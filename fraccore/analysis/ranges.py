@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from .._core.rhs.functions import enclose
-from ..equations.functions import COMPARISONS
+from ..equations.functions import COMPARISONS, OPERATORS
 from ..equations.model import Model, compiled
 
 Range = tuple[float, float]
@@ -18,6 +18,7 @@ def constant_values(model: Model) -> dict[int, float]:
     equations = compiled(model)
     nodes = equations.graph.nodes
     fixed = [i for i, node in enumerate(nodes) if not (node.uses_state or node.uses_time)]
+    fixed = [i for i in fixed if nodes[i].op != "table"]
     origin = np.zeros((len(model.states), 1))
     values = equations.lower(equations.graph, fixed)(0, origin)
     return dict(zip(fixed, values[:, 0].tolist(), strict=True))
@@ -30,6 +31,11 @@ def node_ranges(model: Model, constants: Mapping[int, float], zero: str = "") ->
         for index, node in enumerate(compiled(model).graph.nodes):
             if index in constants:
                 low = high = constants[index]
+            elif node.op == "table":
+                values = model.tables[node.name].values
+                low, high = values.min(), values.max()
+            elif node.op in OPERATORS:  # the others stand only in definitions that nothing uses
+                low, high = ranges[node.args[0]] if node.op == "lookup" else _ANY
             elif node.name:
                 low, high = 0, (0 if node.name == zero else math.inf)
             else:

@@ -12,14 +12,21 @@ from .._support.arrays import Array
 from .._support.names import listing
 from ..models.scenario import Scenario
 from ..solvers.arguments import orders
-from .arguments import check_autonomous, check_populations, model_and_start
+from .arguments import (
+    WITHOUT_RESETS,
+    check_autonomous,
+    check_populations,
+    has_resets,
+    model_and_start,
+)
+from .delays import at_rest, check_totals, with_free_past
 from .equilibrium import Equilibria, find_equilibria
 from .facts import facts
 from .flows import Flows
 from .infection import infected_mask
 from .populations import PopulationBound, comparison, populations
 from .positivity import Positivity, positivity
-from .reproduction import ReproductionNumber, reproduction_number
+from .reproduction import ReproductionNumber, find_number
 from .search import conserved_weights
 from .text import report_text
 
@@ -71,22 +78,30 @@ def analyze(
     """
     if alpha is None and isinstance(model, Scenario):
         alpha = model.alpha
-    model, start = model_and_start(model, y0)
+    resets = has_resets(model)
+    model, start = model_and_start(model, y0, alpha)
     if alpha is None:
         raise TypeError("analyze needs alpha: one order, or one per state")
-    own = orders(alpha, model.states)
-    flows, notes = Flows(model), []
-    mask = infected_mask(Flows(model, keep_remainders=True), infected)
+    own, resting = orders(alpha, model.states), at_rest(model)
+    delayed = resting is not model
+    flows, notes = Flows(resting), [WITHOUT_RESETS] * resets
+    mask = infected_mask(Flows(resting, keep_remainders=True), infected)
     try:
         check_populations(start, model)
     except ValueError as error:
         notes.append(f"The initial values are not used: {error}.")
         start = None
     found = number = None
+    totals = start
     try:
-        check_autonomous(model, "an equilibrium")
-        found = find_equilibria(flows, mask, start)
-        number = reproduction_number(model, start, infected=infected, new_infections=new_infections)
+        check_totals(model)
+    except ValueError as error:
+        notes.append(f"The equilibria are given without y0: {error}.")
+        totals = None
+    try:
+        check_autonomous(resting, "an equilibrium")
+        found = find_equilibria(flows, mask, totals, delayed=delayed)
+        number = find_number(model, start, infected, new_infections)
     except ValueError as error:
         if new_infections is not None:  # it was asked for by name
             raise
@@ -95,7 +110,8 @@ def analyze(
     if number is not None and infected is None and not model.infected:
         notes.append(f"The infected states were inferred: {listing(number.infected)}.")
     if found is not None and any(e.dimension for e in found):
-        chosen = "is an arbitrary one; y0 chooses it" if start is None else "has the totals of y0"
+        arbitrary = "is an arbitrary one" + "; y0 chooses it" * (not delayed)
+        chosen = arbitrary if totals is None else "has the totals of y0"
         notes.append(f"Stability can change along a continuum. The point shown {chosen}.")
     counting = flows.counters & flows.matrix.any(axis=1)
     counting &= ~conserved_weights(flows).any(axis=0)  # a closed population stops by itself
@@ -105,8 +121,13 @@ def analyze(
             f"No equation depends on {names}, and there is no equilibrium while anything flows in "
             "there. Leave such counts out to see where the other states settle."
         )
-    signs = positivity(flows, own)
-    bounds = _bounds(flows, own, start, signs, notes)
+    if delayed:
+        notes.append("Stability is not computed for a model with delays.")
+        flows = Flows(with_free_past(model))
+    signs = positivity(flows, own, delayed)
+    if resets:
+        signs = Positivity(None, "a reset can move a state anywhere, so no bounds are given either")
+    bounds = () if resets else _bounds(flows, own, start, signs, notes)
     return Analysis(model.states, own, found, number, signs, bounds, tuple(notes))
 
 
@@ -116,6 +137,8 @@ def _bounds(
     """The bounds that hold. For the other populations, `notes` gets the reason."""
     bounds = []
     for group in populations(flows):
+        if group[0] >= len(alpha):  # it stands for a delayed value
+            continue
         states = tuple(flows.model.states[i] for i in group)
         linear = comparison(flows, group)
         if np.ptp(alpha[group]):

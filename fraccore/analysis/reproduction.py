@@ -13,7 +13,8 @@ from .._support.arrays import Array, by_state
 from .._support.names import index_of, listing
 from ..equations.model import Model, compiled
 from ..equations.printer import to_text
-from .arguments import check_autonomous, check_populations, model_and_start
+from .arguments import check_autonomous, check_populations, model_and_start, warn_of_resets
+from .delays import at_rest, check_next_generation, drop_lags
 from .disease_free import before_the_outbreak, resting_totals, settled
 from .equilibrium import Equilibrium, find_equilibria, just_inside
 from .flows import Flows, without_rounding
@@ -36,6 +37,7 @@ def reproduction_number(
     *,
     infected: Names | None = None,
     new_infections: Mapping[str, Expression] | None = None,
+    alpha: PerState | None = None,
 ) -> ReproductionNumber:
     """R0 of a `Model` or a `Scenario`: the spectral radius of F V^-1 at the disease-free state.
 
@@ -47,11 +49,19 @@ def reproduction_number(
         If neither this nor the model gives them, they are inferred.
     new_infections : mapping of infected state to expression
         The part of each equation that is new infections. Otherwise it is recognised.
+    alpha : one order or one per state
+        Needed if a parameter follows the order. A scenario brings its own.
     """
-    model, start = model_and_start(model, y0)
+    warn_of_resets(model)
+    return find_number(*model_and_start(model, y0, alpha), infected, new_infections)
+
+
+def find_number(
+    model: Model, start: Array | None, infected: Any, new_infections: Any
+) -> ReproductionNumber:
     check_autonomous(model, "the next-generation matrix")
     check_populations(start, model)
-    mask = infected_mask(Flows(model, keep_remainders=True), infected)
+    mask = infected_mask(Flows(at_rest(model), keep_remainders=True), infected)
     if not mask.any():
         raise ValueError(
             "the equations do not show which states are infected. Name them, as in "
@@ -61,7 +71,7 @@ def reproduction_number(
 
 
 class ReproductionNumber:
-    """The result of `reproduction_number`. It does not depend on the orders.
+    """The result of `reproduction_number`. Orders enter only through parameters that follow them.
 
     Attributes
     ----------
@@ -74,7 +84,9 @@ class ReproductionNumber:
     """
 
     def __init__(self, model: Model, mask: Array, y0: Array | None, named: Any) -> None:
-        self._model, self._named = model, named
+        self._given, self._named = model, named
+        check_next_generation(model, mask, unique=True)
+        self._model = model = at_rest(model)
         self._mask, self._flows = mask, Flows(model)
         self.infected = tuple(np.array(model.states)[mask].tolist())
         if named is None:
@@ -88,12 +100,15 @@ class ReproductionNumber:
             self._graph, self._sources = compiled(model).extend(
                 self._texts(named), "new_infections"
             )
+            self._sources = drop_lags(self._graph, self._sources)
             outputs = np.array(compiled(model).outputs)[mask].tolist()
             self._sinks = list(map(self._graph.difference, self._sources, outputs))
         self._new = compiled(model).lower(self._graph, self._sources)
         texts = (to_text(self._graph, node) for node in self._sources)
         self.new_infections = dict(zip(self.infected, texts, strict=True))
         self.disease_free = self._disease_free(y0)
+        if self._given is not model and len(resting_totals(self._flows, self.disease_free, ~mask)):
+            check_next_generation(self._given, mask, unique=False)
         self.F, self.V = self._split(model, self.disease_free)
         self._check_split(recognised=named is None)
         self.matrix = _next_generation(self.F, self.V)
@@ -127,7 +142,10 @@ class ReproductionNumber:
 
     @cached_property
     def sensitivity(self) -> dict[str, float]:
-        """(p / R0) dR0/dp for each parameter p, with the disease-free state following p."""
+        """(p / R0) dR0/dp for each parameter p, with the disease-free state following p.
+
+        A parameter that follows the order is left out.
+        """
         free = ~self._mask
         totals = resting_totals(self._flows, self.disease_free, free)
 
@@ -140,10 +158,11 @@ class ReproductionNumber:
             near, far = (value_at(name, h) - value_at(name, -h) for h in (_STEP, 2 * _STEP))
             return round((8 * near - far) / (12 * _STEP * self.value), 10) + 0.0
 
-        return {name: index(name) if self.value else math.nan for name in self._model.params}
+        names = [name for name in self._model.params if name not in compiled(self._model).order]
+        return {name: index(name) if self.value else math.nan for name in names}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self._model, self._mask, self.disease_free, self._named)
+        return type(self), (self._given, self._mask, self.disease_free, self._named)
 
     def __float__(self) -> float:
         return self.value

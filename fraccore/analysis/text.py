@@ -83,8 +83,8 @@ def _equilibrium(e: dict[str, Any]) -> Iterator[tuple[str, str]]:
     yield "state", _pairs(e["y"])
     if e["dimension"]:
         yield "continuum", f"of dimension {e['dimension']}; the eigenvalues along it are 0"
-    if e["critical_order"] is None:
-        yield "eigenvalues", "none: the equations have no derivative here"
+    if e["eigenvalues"][0][0] is None:
+        yield "eigenvalues", "none: the equations have no derivative here, or have delays"
         return
     yield (
         "eigenvalues",
@@ -95,7 +95,8 @@ def _equilibrium(e: dict[str, Any]) -> Iterator[tuple[str, str]]:
         ),
     )
     yield "characteristic polynomial", _numbers(e["characteristic_polynomial"])
-    yield "critical order", f"{e['critical_order']:.10g}"
+    if e["critical_order"] is not None:
+        yield "critical order", f"{e['critical_order']:.10g}"
     if cubic := e["cubic_factor"]:
         outcome = "stable" if cubic["stable"] else "not stable"
         case = f"case ({cubic['case']}), {outcome}" if cubic["case"] else "no case applies"
