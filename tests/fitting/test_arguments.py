@@ -57,7 +57,7 @@ def test_forms_of_the_same_data(changes):
         ({"y0": [762, 1]}, ValueError, "each of the 3 states"),
         ({"y0": ["N - I", "N - S", 0]}, ValueError, "is a formula"),
         ({"alpha": Free(0, 1)}, ValueError, "at least 0.01"),
-        ({"alpha": Free(0.5, 3)}, ValueError, r"in \(0, 2\]"),
+        ({"alpha": Free(0.5, 11)}, ValueError, r"in \(0, 10\]"),
         ({"alpha": Free(0.5, 1.5)}, ValueError, "give dy0"),
         ({"alpha": [1, "S", "I"]}, ValueError, "order of its own"),
         ({"loss": "poison"}, ValueError, "Did you mean 'poisson'"),
