@@ -76,3 +76,18 @@ def test_mistakes(run, more, message):
     status, out, err = run(f"{SCHOOL} {more}")
     assert status != 0
     assert (out, message in err) == ("", True)
+
+
+def test_a_scenario_keeps_its_events_history_and_initial_derivatives(run):
+    # Until t = 5, y''' = 6 k h. Then y = 1 + t + t^2 + k h t^3, with a jump of 4 at t = 1.5.
+    options = {"history": 2, "events": fc.Event.at([1.5], reset={"y": "y + 4"})}
+    model = fc.Model({"y": "6*k*y(t - 5)"}, {"k": 1})
+    case = fc.Scenario(model, 1, (0, 4), 3, options=options, initial_derivatives=[1, 2])
+    case.save("case.toml")
+    rows = [f"{t},{1 + t + t**2 + 0.5 * t**3 + 4 * (t > 1.5)}" for t in range(5)]
+    Path("y.csv").write_text("\n".join(["t,y", *rows]))
+    words = "case.toml y.csv --time t --observe y=y --free k=0.1:2 --alpha 3 --out fitted.toml"
+    assert run(words)[0] == 0
+    fitted = fc.Scenario.load("fitted.toml")
+    assert fitted.model.params["k"] == pytest.approx(0.25)
+    assert fitted.solve()(4)[0] == pytest.approx(57, rel=1e-5)
