@@ -85,12 +85,11 @@ def check_next_generation(model: Model, infected: Array, unique: bool) -> None:
 
 def _rewritten(model: Model, graph: Graph, outputs: list[int], added: list[str]) -> Model:
     texts = {state: to_text(graph, node) for state, node in zip(model.states, outputs, strict=True)}
-    order = compiled(model).order
     return Model(
         texts | dict.fromkeys(added, "0"),
         model.params,
         definitions=compiled(model).definition_texts,
         infected=model.infected,
         tables=model.tables,
-        order=next((name for name, state in order.items() if state is None), order),
+        order=compiled(model).order,
     )

@@ -11,6 +11,7 @@ from ..fitting.losses import LOSSES
 from ..fitting.observations import NEW_CASES
 from ..fitting.result import Fit
 from ..models.scenario import Scenario
+from ..solvers.options import OF_PROBLEM
 from .options import add_scenario_options, load_scenario
 from .reading_options import add_reading_options, read_from_options
 
@@ -107,7 +108,7 @@ def run(options: argparse.Namespace) -> None:
         starts=options.starts,
         seed=options.seed,
         **_options(scenario),
-        initial_derivatives=getattr(scenario, "initial_derivatives", None),
+        initial_derivatives=scenario.initial_derivatives,
     )
     origin = frame.attrs["origin"]
     dated = (
@@ -153,16 +154,21 @@ def _save(result: Fit, scenario: Scenario, path: str) -> None:
         result.solution.save(path)
         return
     span = result.solution.t[[0, -1]]
-    kept: dict[str, Any] = {"dy0": scenario.dy0, "options": _options(scenario)}
-    if (derivatives := getattr(scenario, "initial_derivatives", None)) is not None:
-        kept["initial_derivatives"] = derivatives
-    Scenario(result.model, result.y0, span, result.alpha, **kept).save(path)
+    Scenario(
+        result.model,
+        result.y0,
+        span,
+        result.alpha,
+        dy0=scenario.dy0,
+        options=_options(scenario),
+        initial_derivatives=scenario.initial_derivatives,
+    ).save(path)
 
 
 def _options(scenario: Scenario) -> dict[str, Any]:
     """Those that are part of the problem. The fit chooses how to solve it."""
     return {
-        name: scenario.options[name] for name in scenario.options.keys() & {"events", "history"}
+        name: scenario.options[name] for name in scenario.options.keys() & OF_PROBLEM
     }
 
 

@@ -71,8 +71,8 @@ def solve_many(
         not be terminal.
     y0, alpha
         Broadcast against (members, states), as are `dy0` and each of `initial_derivatives`:
-        one order per member is a column,
-        ``orders[:, None]``. A mapping gives each state one value or one per member.
+        one order per member is a column, ``orders[:, None]``. A mapping gives each state one value
+        or one per member.
     params : mapping of name to one value, or one per member
     t_eval : the times to keep; 101 evenly spaced ones by default
     workers : the number of threads
@@ -199,16 +199,11 @@ def _table_failures(job: Job, members: Members, outcomes: Array) -> dict[int, st
     """For each member that failed because it read a table outside its times, which and where."""
     if members.model is None or not members.model.tables:
         return {}
-    t0, t_end, found = job.method.problem.t0, job.method.problem.t_end, {}
-    steps = getattr(job.method, "steps", None)
-    ahead = (t_end - t0) / steps if steps else 1e-11 * max(abs(t0), abs(t_end))
+    found = {}
     for member in np.flatnonzero(outcomes[:, 0] == Status.NOT_FINITE).tolist():
         params = members.rows(slice(member, member + 1))[0][0]
-        built, reached = compiled(members.model).with_values(params), outcomes[member, 1]
-        for t in (reached, min(reached + ahead, t_end)):
-            if failure := built.table_failure(t):
-                found[member] = f"at t = {t:.10g}, {failure}"
-                break
+        if failure := job.method.table_failure(outcomes[member, 1], params):
+            found[member] = failure
     return found
 
 

@@ -58,7 +58,7 @@ class Model:
         definitions: Mapping[Name, Expression] | None = None,
         infected: Iterable[str] | None = None,
         tables: Mapping[str, Table | Series] | None = None,
-        order: Name | Mapping[Name, Name] | None = None,
+        order: Name | Mapping[Name, Name | None] | None = None,
     ) -> None:
         sources = _by_name("equations", equations)
         if not sources:
@@ -98,6 +98,8 @@ class Model:
         """The same equations with some parameters changed. Nothing is compiled again."""
         changed = self._compiled.values.tolist()
         for name, value in values.items():
+            if name in self._compiled.order and value == self.params[name]:
+                continue
             changed[self._compiled.parameter_index(name)] = _parameter_value(name, value)
         return _with_values(self, changed)
 
@@ -202,9 +204,10 @@ def _tied(order: Any, states: tuple[str, ...]) -> dict[str, str | None]:
             f"{order!r:.40}. The order itself is the argument alpha of solve."
         )
     tied = {
-        name: str(getattr(state, "name", state)) for name, state in _by_name("order", order).items()
+        name: state and str(getattr(state, "name", state))
+        for name, state in _by_name("order", order).items()
     }
-    for state in set(tied.values()) - set(states):
+    for state in set(tied.values()) - {*states, None}:
         raise ValueError(
             f"order names {state!r}, which is not a state. {suggestion(state, states)}"
         )

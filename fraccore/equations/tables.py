@@ -137,9 +137,12 @@ def as_tables(given: Mapping[str, Any]) -> dict[str, Table]:
 
 
 def outside_message(label: str, table: Table, argument: float) -> str:
+    place = f"{argument:.10g}"
+    near_an_end = place in (f"{table.t[0]:.10g}", f"{table.t[-1]:.10g}")
     return (
-        f"{label} is read at {argument:.10g}, and it covers {table.t[0]:.10g} to "
-        f'{table.t[-1]:.10g}. Extend it, or give it outside="hold" or "periodic".'
+        f"{label} is read {'beyond' if near_an_end else 'at'} {place}, and it covers "
+        f"{table.t[0]:.10g} to {table.t[-1]:.10g}. "
+        'Extend it, or give it outside="hold" or "periodic".'
     )
 
 

@@ -55,14 +55,13 @@ def with_values(model: Model, params: dict[str, float]) -> Model:
 
 
 def _rebuilt(model: Model, added: dict[str, str], params: dict[str, float]) -> Model:
-    order = compiled(model).order
     return Model(
         compiled(model).equation_texts | added,
         {**model.params, **params},
         definitions=compiled(model).definition_texts,
         infected=model.infected,
         tables=model.tables,
-        order=next((name for name, state in order.items() if state is None), order),
+        order=compiled(model).order,
     )
 
 

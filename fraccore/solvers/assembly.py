@@ -78,13 +78,6 @@ class Assembly:
                 )
 
     def rows(self, params: Array, y0: Array, dy0: Array, alpha: Array) -> tuple[Array, ...]:
-        chained = list(self.expansion.chains.columns)
-        highest = np.ceil(self._problem.alpha[chained])
-        if not self._is_model and (np.ceil(alpha[:, chained]) != highest).any():
-            raise ValueError(
-                "above order 2, the orders of a function's members must lie between the same "
-                "two whole numbers; split the sweep, or write a Model"
-            )
         return self.expansion.rows(params, y0, dy0, alpha)
 
     def tolerances(self, rtol: Array, atol: Array) -> tuple[Array, Array]:

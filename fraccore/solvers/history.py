@@ -20,7 +20,7 @@ class History:
 
     def __init__(self, history: Any, names: Sequence[str]) -> None:
         self._whole = history if is_function(history) else None
-        self._entries = [history] * len(names) if self._whole else _entries(history, names)
+        self._entries = [history] * len(names) if self._whole else history_entries(history, names)
 
     @property
     def written(self) -> tuple[Any, ...]:
@@ -52,7 +52,7 @@ class History:
         return [entry(t) if is_function(entry) else 0.0 for entry in self._entries]
 
 
-def _entries(history: Any, names: Sequence[str]) -> list[Any]:
+def history_entries(history: Any, names: Sequence[str]) -> list[Any]:
     if labels_of(history) is not None:
         given = [
             None if x is _DEFAULT else x for x in by_state("history", history, names, _DEFAULT)

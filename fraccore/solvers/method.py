@@ -126,7 +126,7 @@ class Method(ABC):
                     bar(stepper.reached)
             trouble = explanation(self.name, status, stepper.reached, stepper.unstable_at)
             if status == Status.NOT_FINITE and isinstance(problem.rhs, Model):
-                trouble = self._table_trouble(stepper, trouble)
+                trouble = self.table_failure(stepper.reached) or trouble
         except NativeFailure as failure:
             status, trouble, cause = Status.ERROR_CODE, str(failure), failure.__cause__
         solution = self.solution(stepper, out)
@@ -139,13 +139,16 @@ class Method(ABC):
             warn_accuracy(trouble)
         return solution
 
-    def _table_trouble(self, stepper: Stepper, trouble: str | None) -> str | None:
-        t0, t_end = self.problem.t0, self.problem.t_end
-        ahead = getattr(stepper, "h", 1e-11 * max(abs(t0), abs(t_end)))
-        for t in (stepper.reached, stepper.reached + ahead):
-            if failure := compiled(self.problem.rhs).table_failure(t):
+    def table_failure(self, reached: float, params: Array | None = None) -> str | None:
+        """Which table was read outside its times, if that is why a run of a `Model` has failed."""
+        model, t0, t_end = compiled(self.problem.rhs), self.problem.t0, self.problem.t_end
+        model = model if params is None else model.with_values(params.tolist())
+        steps = getattr(self, "steps", None)
+        ahead = (t_end - t0) / steps if steps else 1e-11 * max(abs(t0), abs(t_end))
+        for t in (reached, min(reached + ahead, t_end)):
+            if failure := model.table_failure(t):
                 return f"at t = {t:.10g}, {failure}"
-        return trouble
+        return None
 
     def _initial_state(self) -> Solution:
         problem = self.problem

@@ -6,7 +6,7 @@ from .._support.arrays import is_function
 from ..equations.model import compiled
 from ..equations.printer import to_text
 from .events import Event, EventSet
-from .history import _entries
+from .history import history_entries
 from .problem import Problem
 
 
@@ -32,7 +32,7 @@ def written_options(options: dict[str, Any], problem: Problem, keeper: str) -> d
         events = EventSet(options["events"], problem).events
         result["events"] = [written_event(f"events[{i}]", event) for i, event in enumerate(events)]
     if "history" in options:
-        entries = _entries(written("history", options["history"]), problem.names)
+        entries = history_entries(written("history", options["history"]), problem.names)
         result["history"] = {
             name: written(f"the history of {name}", entry)
             for name, entry in zip(problem.names, entries, strict=True)
