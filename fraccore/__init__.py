@@ -36,12 +36,15 @@ if TYPE_CHECKING:
     from .fitting import Fit, Free, fit
     from .models.scenario import Scenario, scenario
     from .reading import read_series
+    from .solvers.derivatives import AtanganaBaleanu, CaputoFabrizio
     from .solvers.series import Series, series
 
 __version__ = "0.1.0"
 __all__ = [
     "AccuracyWarning",
     "Analysis",
+    "AtanganaBaleanu",
+    "CaputoFabrizio",
     "Ensemble",
     "Equilibria",
     "Equilibrium",
@@ -79,6 +82,7 @@ _LAZY = {
         ".fitting": "Fit Free fit",
         ".models.scenario": "Scenario scenario",
         ".reading": "read_series",
+        ".solvers.derivatives": "AtanganaBaleanu CaputoFabrizio",
         ".solvers.series": "Series series",
     }.items()
     for name in names.split()

@@ -12,6 +12,8 @@ cpdef enum Status:
     ERROR_CODE
     NEGATIVE_LAG
     PILE_UP
+    NO_SOLUTION
+    BAD_ORDER
 
 
 cdef class Stepper:

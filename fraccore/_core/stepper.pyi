@@ -14,6 +14,8 @@ class Status(IntEnum):
     ERROR_CODE = 6
     NEGATIVE_LAG = 7
     PILE_UP = 8
+    NO_SOLUTION = 9
+    BAD_ORDER = 10
 
 class Stepper:
     rhs: Rhs

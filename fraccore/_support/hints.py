@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse import sparray, spmatrix
 from sympy import Basic
 
+from ..solvers.derivatives import Nonsingular
 from .arrays import Array
 
 Name: TypeAlias = str | Basic
@@ -20,5 +21,7 @@ Span: TypeAlias = Sequence[float] | Array
 Matrix: TypeAlias = ArrayLike | sparray | spmatrix
 # f(t, y, *args); the user's own arguments can be anything
 Function: TypeAlias = Callable[..., Any]
-Earlier: TypeAlias = Expression | Function
-History: TypeAlias = Earlier | Sequence[Earlier] | Array | Mapping[str, Earlier]
+OfTime: TypeAlias = Expression | Function
+History: TypeAlias = OfTime | Sequence[OfTime] | Array | Mapping[str, OfTime]
+Orders: TypeAlias = History
+Derivative: TypeAlias = str | Nonsingular

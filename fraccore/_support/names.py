@@ -58,7 +58,7 @@ def index_of(state: Any, names: Sequence[str]) -> int:
     return names.index(str(state))
 
 
-def orders_text(alpha: Iterable[float]) -> str:
+def orders_text(alpha: Iterable[float | str]) -> str:
     """One number if the states share it, else all of them in brackets."""
-    shown = [f"{order:.10g}" for order in alpha]
+    shown = [order if isinstance(order, str) else f"{order:.10g}" for order in alpha]
     return shown[0] if len(set(shown)) == 1 else f"({listing(shown)})"

@@ -167,9 +167,7 @@ def _save(result: Fit, scenario: Scenario, path: str) -> None:
 
 def _options(scenario: Scenario) -> dict[str, Any]:
     """Those that are part of the problem. The fit chooses how to solve it."""
-    return {
-        name: scenario.options[name] for name in scenario.options.keys() & OF_PROBLEM
-    }
+    return {name: scenario.options[name] for name in scenario.options.keys() & OF_PROBLEM}
 
 
 def _new_cases(words: list[str], observed: dict[str, str]) -> dict[str, str]:

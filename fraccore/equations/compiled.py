@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from .._support.arrays import Array
 from .._support.names import suggestion
 from ..errors import warn_accuracy
 from .graph import Graph
-from .system import System
+from .system import System, ambiguous_order
 from .tables import outside_message
 
 if TYPE_CHECKING:
@@ -64,7 +65,7 @@ class CompiledModel:
         self.has_delays = "delayed" in system.operations
         self.has_derivatives = "derivative" in system.operations
 
-    @property
+    @cached_property
     def rhs(self) -> Formulas:
         """The equations. It raises a ValueError if they depend on the past."""
         return Formulas(self._system.tape, self.values)
@@ -104,10 +105,7 @@ class CompiledModel:
         """Write the orders into the parameters that follow them. Both have a row per run."""
         for name, state in self.order.items():
             if state is None and (alpha != alpha[:, :1]).any():
-                raise ValueError(
-                    f"{name} follows the order, but the states have different orders; say whose "
-                    f"it follows, as in Model(..., order={{{name!r}: {self.states[0]!r}}})"
-                )
+                raise ValueError(ambiguous_order(name, self.states))
             params[:, self.params.index(name)] = alpha[:, self.states.index(state) if state else 0]
 
     def check_exponent(self, params: Array, alpha: Array) -> None:

@@ -12,10 +12,11 @@ import numpy as np
 from .._core.rhs.tape import Tape
 from .._support.arrays import Array
 from .chains import Chains
+from .conditions import crossing_of
 from .graph import Graph
 from .lowering import lower
 from .switches import switching_functions
-from .system import System
+from .system import System, ambiguous_order
 from .thresholds import with_sliding
 
 
@@ -29,6 +30,8 @@ class Request(NamedTuple):
     resets: tuple[tuple[Any, ...], ...] = ()  # for each event, the new values
     history: tuple[Any, ...] = ()  # one for each state, if any is written
     delays: tuple[Any, ...] = ()  # of a function, which gets every state at each
+    orders: tuple[Any, ...] = ()  # the distinct ones, if they vary and are written
+    order_groups: tuple[int, ...] = ()  # which of them each state has
 
 
 class Expansion:
@@ -37,7 +40,8 @@ class Expansion:
     Attributes
     ----------
     states, params : the solver's names
-    rhs, switches, thresholds, lags, conditions, history, history_switches : tapes
+    rhs, switches, thresholds, lags, lagged_times, conditions, history, history_switches, orders
+        Tapes.
     resets : a tape for each event
     becomes_true : for each condition, whether it is a comparison
     lagged_states, lag_numbers : (lagged values,) arrays: whose past each is, and at which lag
@@ -51,11 +55,18 @@ class Expansion:
         resets = [system.extend(values, "the reset", graph)[1] for values in request.resets]
         history = self._of_time(request.history, "the history")
         lags = self._of_time(request.delays, "the delay")
+        orders, outputs = self._of_time(request.orders, "the order"), system.outputs
         graph.limited = False
-        self.becomes_true = [_is_comparison(graph, node) for node in conditions]
-        crossing = [_crossing(graph, node) for node in conditions]
+        if orders:
+            tied = self._tied(orders, request.order_groups)
+            outputs, conditions, history, lags, *resets = (
+                graph.substitute(nodes, tied)
+                for nodes in (outputs, conditions, history, lags, *resets)
+            )
+        pairs = [crossing_of(graph, node) for node in conditions]
+        crossing, self.becomes_true = [node for node, _ in pairs], [rises for _, rises in pairs]
         n, extras = len(system.states), crossing + [node for nodes in resets for node in nodes]
-        nodes = self._replace_delayed([*system.outputs, *extras], lags)
+        nodes = self._replace_delayed([*outputs, *extras], lags)
         self.chains = chains = Chains(system, graph, request.highest, nodes[:n], nodes[n:])
         outputs = chains.outputs
         self.states, self.params = (
@@ -64,7 +75,7 @@ class Expansion:
         )
         if not request.is_model:  # a function has no parameters to hand on
             self.params = []
-        switches = switching_functions(graph, [*outputs, *lags])
+        switches = switching_functions(graph, [*outputs, *lags, *orders])
         sliding = with_sliding(graph, outputs) if request.thresholds else None
         if sliding:
             outputs = sliding.outputs
@@ -76,7 +87,8 @@ class Expansion:
         remaining = iter(chains.nodes[len(crossing) :])
         self.resets = [self._tape([next(remaining) for _ in nodes]) for nodes in resets]
         self.switches, self.lags = self._time_tape(switches), self._time_tape(lags)
-        self.history = self._time_tape(history)
+        self.lagged_times = self._time_tape([_lagged_time(graph, lag) for lag in lags])
+        self.history, self.orders = self._time_tape(history), self._time_tape(orders)
         self.history_switches = self._time_tape(switching_functions(graph, history))
         self.lags_vary = any(graph.nodes[lag].uses_time for lag in lags)
         self.lag_params = graph.names(lags)
@@ -100,6 +112,19 @@ class Expansion:
             if self._graph.nodes[node].uses_state:
                 raise ValueError(f"{role} {source!r} may hold t and parameters, but no state")
         return nodes
+
+    def _tied(self, orders: list[int], groups: Sequence[int]) -> dict[int, int]:
+        """For each parameter that follows an order, the node of that order."""
+        system, tied = self._system, {}
+        for name, state in system.order.items():
+            if name in self._graph.names(orders):
+                raise ValueError(f"{name} follows the order, so the order cannot be made of it")
+            if state is None and len(set(orders)) > 1:
+                raise ValueError(ambiguous_order(name, system.states))
+            tied[self._graph.parameter(name)] = orders[
+                groups[system.states.index(state) if state else 0]
+            ]
+        return tied
 
     def _replace_delayed(self, nodes: list[int], lags: list[int]) -> list[int]:
         """Give each delayed state a name of its own, and add its lag to `lags`."""
@@ -126,13 +151,16 @@ class Expansion:
         return lower(self._graph, nodes, (), self.params, self._system.tables) if nodes else None
 
 
-def _is_comparison(graph: Graph, node: int) -> bool:
-    return graph.is_condition(node) and graph.nodes[node].op not in ("eq", "ne")
-
-
-def _crossing(graph: Graph, node: int) -> int:
-    """What changes sign at the event."""
-    if _is_comparison(graph, node):
-        return graph.difference(node, graph.number(0.5))
-    op, sides = graph.nodes[node][:2]
-    return graph.difference(*sides) if op in ("eq", "ne") else node
+def _lagged_time(graph: Graph, lag: int) -> int:
+    """t - lag with like terms collected, since on intervals t - t is not 0."""
+    apply, unfolded = graph.apply, {}
+    for index in graph.having("mod", [lag]):
+        x, y = graph.nodes[index].args
+        unfolded[index] = graph.difference(x, apply("mul", y, apply("floor", apply("div", x, y))))
+    terms = graph.terms(graph.difference(graph.time(), *graph.substitute([lag], unfolded)))
+    parts = [
+        graph.number(factor) if term is None else apply("mul", graph.number(factor), term)
+        for term, factor in terms.items()
+        if factor
+    ]
+    return apply("sum", graph.number(0.0), *parts)

@@ -28,6 +28,13 @@ def canonical(name: str) -> str:
     return unicodedata.normalize("NFKC", name)
 
 
+def ambiguous_order(name: str, states: Sequence[str]) -> str:
+    return (
+        f"{name} follows the order, but the states have different orders; say whose it follows, "
+        f"as in Model(..., order={{{name!r}: {states[0]!r}}})"
+    )
+
+
 class System:
     """Equations checked and compiled. Of the names, only `t` is reserved."""
 

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._support.names import orders_text
 from .legends import add_legends
 from .panels import chosen_states, curve_style, panels, plain, typeset
 
@@ -47,10 +46,17 @@ def plot_solutions(
 
 def _legend_texts(solutions: Sequence[Solution]) -> list[str]:
     several_methods = len({solution.method for solution in solutions}) > 1
+    other_derivatives = any(solution.derivative != "caputo" for solution in solutions)
     return [
-        rf"$\alpha$ = {orders_text(solution.alpha)}"
+        rf"$\alpha$ = {plain(solution._orders())}"
+        + f", {plain(_titled(solution.derivative))}" * other_derivatives
         + f", {plain(solution.method)}" * several_methods
         if solution.method
         else "from a table"
         for solution in solutions
     ]
+
+
+def _titled(derivative: str) -> str:
+    name, space, conventions = derivative.partition(" ")
+    return name.title() + space + conventions

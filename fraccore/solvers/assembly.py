@@ -7,9 +7,12 @@ import numpy as np
 
 from .._core.adaptive.delays import Delays
 from .._core.adaptive.events import Events
+from .._core.adaptive.formulation import Formulation
 from .._core.adaptive.lags import Lags
+from .._core.adaptive.nonsingular import NonsingularKernel
 from .._core.adaptive.resets import Resets
 from .._core.adaptive.thresholds import Thresholds
+from .._core.adaptive.variable_order import VariableOrder
 from .._core.fixed.grid_delays import GridDelays
 from .._core.rhs.base import Rhs
 from .._core.rhs.tape import Tape, TapeRhs
@@ -17,10 +20,14 @@ from .._core.rhs.user import PythonRhs
 from .._support.arrays import Array, is_function
 from ..equations.expansion import Request
 from ..equations.model import Model, compiled
+from ..errors import warn_accuracy
+from .derivatives import derivative_of, normalizations
 from .events import EventSet
 from .history import History, lags_of
 from .options import Options
 from .problem import Problem, is_low_level
+from .solution import Solution
+from .variable_order import Orders
 
 
 class Assembly:
@@ -32,16 +39,22 @@ class Assembly:
         self._problem, self._options = problem, options
         self._history, self._lags = History(options.history, problem.names), lags_of(options.delays)
         self._is_model = isinstance(problem.rhs, Model)
+        self.derivative, self.orders = derivative_of(options.derivative), None
+        if options.variable_order is not None:
+            self.orders = Orders(options.variable_order, problem.names, problem.t0)
+        written = self.orders if self.orders and not self.orders.has_functions else None
         listed = events.events if events else []
         resets: list[Any] = [{} if is_function(e.reset) else e.reset or {} for e in listed]
         request = Request(
             tuple(np.ceil(problem.alpha).astype(int).tolist()),
             self._is_model,
-            slides,
+            slides and self.derivative is None,
             tuple(listed[i].condition for i in (events.written if events else ())),
             tuple(tuple(reset.values()) for reset in resets),
             self._history.written,
             self._lags,
+            tuple(written.sources if written else ()),
+            tuple(written.groups if written else ()),
         )
         named = request.conditions or any(resets)
         self._model = compiled(
@@ -50,6 +63,7 @@ class Assembly:
         self.expansion = self._model.expansion(request)
         self._targets = {name for reset in resets for name in reset}
         self._check()
+        self._check_derivative()
 
     def _check(self) -> None:
         options, expansion = self._options, self.expansion
@@ -77,7 +91,43 @@ class Assembly:
                     f"jac and vectorized cannot be combined with {what}; leave them out"
                 )
 
+    def _check_derivative(self) -> None:
+        model, name = self._model, self.derivative and f"the derivative {self.derivative.name}"
+        if self.derivative:
+            normalizations(self.derivative, self._problem.alpha)
+        if name and self.orders:
+            raise ValueError(f"{name} cannot have a variable order")
+        if (name or self.orders) and self.expansion.chains.has_terms:
+            raise ValueError(f"{name or 'a variable order'} cannot be combined with D")
+        if self.orders and self.orders.has_functions and model.order:
+            raise ValueError(
+                f"{next(iter(model.order))} cannot follow an order that is a function; write the "
+                "order as an expression in t"
+            )
+        if self.orders and (exponent := model.loose_exponent):
+            warn_accuracy(
+                f"the parameter {exponent} is an exponent in the equations, and stays constant "
+                f"while the order varies. To tie it, write Model(..., order={exponent!r})."
+            )
+
+    @property
+    def has_functions(self) -> bool:
+        """Whether its history or its orders need Python."""
+        return self._history.has_functions or bool(self.orders and self.orders.has_functions)
+
+    def describe(self, solution: Solution) -> None:
+        """Let it say which derivative has made it."""
+        if self.derivative:
+            solution.derivative = str(self.derivative)
+        if self.orders:
+            solution.variable_order = self.orders.texts
+            solution.alpha = np.array(
+                [x if isinstance(x, float) else np.nan for x in self.orders.entries]
+            )
+
     def rows(self, params: Array, y0: Array, dy0: Array, alpha: Array) -> tuple[Array, ...]:
+        if self.derivative:
+            dy0 = normalizations(self.derivative, alpha)
         return self.expansion.rows(params, y0, dy0, alpha)
 
     def tolerances(self, rtol: Array, atol: Array) -> tuple[Array, Array]:
@@ -98,6 +148,20 @@ class Assembly:
         n, n_lagged = len(expansion.states), len(expansion.lagged_states)
         return PythonRhs(self._call, (), n, n, n_lagged=n_lagged)
 
+    def formulation(self, span: float) -> Formulation | None:
+        """None for Caputo's derivative at constant orders."""
+        n, derivative, orders = len(self.expansion.states), self.derivative, self.orders
+        if derivative:
+            return NonsingularKernel(
+                n, span, derivative.exponential, derivative.start == "continuous"
+            )
+        if orders is None:
+            return None
+        functions = self._optional(self.expansion.orders) or PythonRhs(
+            orders.evaluate, (), 0, len(orders.sources), label="alpha"
+        )
+        return VariableOrder(n, span, functions, orders.groups)
+
     def switches(self) -> TapeRhs | None:
         return self._optional(self.expansion.switches)
 
@@ -109,12 +173,13 @@ class Assembly:
         expansion = self.expansion
         if expansion.lags is None:
             return None
+        lags, times = self._native(expansion.lags), self._optional(expansion.lagged_times)
         switches = self._optional(expansion.history_switches)
         return Delays(
             len(expansion.states),
             expansion.lagged_states,
             expansion.lag_numbers,
-            Lags(self._native(expansion.lags), expansion.lags_vary, switches, t0, t_end),
+            Lags(lags, times, expansion.lags_vary, switches, t0, t_end),
             self._history.native(self._optional(expansion.history)),
             self._targets.isdisjoint(expansion.lag_params),
         )

@@ -16,8 +16,9 @@ _CAUSES = {
     ),
     Status.STALLED: (
         "the steps have become too small to go on at t = {t}. The right-hand side may be singular, "
-        "noisy, or jump back and forth there: write a sharp switch on a state as where(...) in a "
-        "Model, declare jumps in time as breakpoints, check jac, or loosen rtol and atol."
+        "noisy, or jump back and forth there. A state of order up to 1 can slide on a where(...) "
+        "in a Model; smooth any other switch on a state with tanh. Or declare jumps in time as "
+        "breakpoints, check jac, or loosen rtol and atol."
     ),
     Status.ERROR_CODE: "rhs returned an error code, or raised, after t = {t}.",
     Status.TOO_STIFF: (
@@ -33,6 +34,13 @@ _CAUSES = {
         "End the run there with a terminal event, leave a gap between a rule and its opposite, or "
         "write the rule as where(...) in the equations."
     ),
+    Status.NO_SOLUTION: (
+        "at t = {t} the implicit equation of this derivative, y = w + (1 - alpha)/B f(t, y), has "
+        "no solution on its branch: it has a fold, as when a growth rate exceeds B/(1 - alpha). "
+        "An order nearer 1 moves the fold. A jump of f that is not known has the same effect: "
+        "declare one in t as a breakpoint, and smooth one on a state with tanh."
+    ),
+    Status.BAD_ORDER: "the order leaves (0, 1] at or soon after t = {t}.",
     Status.TOO_MANY_STEPS: (
         "at t = {t} the run is on course for more steps than can be taken or kept. Shorten "
         "t_span, loosen rtol, or give t_eval to keep fewer times."

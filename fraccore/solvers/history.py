@@ -30,6 +30,10 @@ class History:
         pairs = zip(self._entries, sources, strict=True)
         return tuple(entry if source == Source.WRITTEN else 0 for entry, source in pairs)
 
+    @property
+    def has_functions(self) -> bool:
+        return Source.SAMPLED in self._sources()
+
     def native(self, written: TapeRhs | None) -> InitialFunction:
         sources, sampled = self._sources(), None
         if Source.SAMPLED in sources:

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
 from .._core.rhs.user import NativeFailure
 from .._core.stepper import Status, Stepper
-from .._support.arrays import Array, by_state, is_function
+from .._support.arrays import Array
 from .._support.progress import Progress
 from .._support.resources import check_memory
 from ..equations.model import Model, compiled
@@ -45,28 +44,32 @@ class Method(ABC):
 
     @property
     def is_picklable(self) -> bool:
-        history = self.options.history
-        entries = np.array(by_state("history", history, self.problem.names, 0), object).ravel()
-        functions = any(map(is_function, entries)) or (self.events and self.events.has_functions)
-        return isinstance(self.problem.rhs, Model) and not functions
+        parts = self.events, self.assembly
+        return isinstance(self.problem.rhs, Model) and not any(x and x.has_functions for x in parts)
 
-    @cached_property
+    @property
     def assembly(self) -> Assembly | None:
-        """None if the problem is a plain D^alpha y = f(t, y)."""
-        problem, options = self.problem, self.options
-        model = compiled(problem.rhs) if isinstance(problem.rhs, Model) else None
-        if not (
-            self.events
-            or options.history is not None
-            or options.delays is not None
-            or len(problem.dy0) > len(problem.y0)
-            or (model and (model.has_delays or model.has_derivatives))
-            or (model and self.slides and model.compares_states)
-        ):
-            return None
-        from .assembly import Assembly
+        """None if the problem is a plain Caputo equation, D^alpha y = f(t, y)."""
+        if "assembly" not in (kept := self.__dict__):  # quicker than cached_property, which locks
+            kept["assembly"] = None
+            if not self._is_plain():
+                from .assembly import Assembly
 
-        return Assembly(problem, options, self.events, self.slides)
+                kept["assembly"] = Assembly(self.problem, self.options, self.events, self.slides)
+        return kept["assembly"]
+
+    def _is_plain(self) -> bool:
+        problem, options = self.problem, self.options
+        if isinstance(problem.rhs, Model):
+            model = compiled(problem.rhs)
+            if model.has_delays or model.has_derivatives or (self.slides and model.compares_states):
+                return False
+        return (
+            options.history is options.delays is options.variable_order is None
+            and options.derivative == "caputo"
+            and not self.events
+            and len(problem.dy0) == len(problem.y0)
+        )
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "assembly"}
@@ -112,7 +115,7 @@ class Method(ABC):
         cause = None
         problem, out, stepper = self.problem, self.output(), self.stepper()
         start: Any = problem.y0, problem.dy0, problem.alpha, out
-        if self.assembly is not None:
+        if (assembly := self.assembly) is not None:
             values = compiled(problem.rhs).values if isinstance(problem.rhs, Model) else np.empty(0)
             params, *rows = self.rows(*(array[None] for array in (values, *start[:3])))
             start = *(row[0] for row in rows), out, params[0]
@@ -131,6 +134,8 @@ class Method(ABC):
             status, trouble, cause = Status.ERROR_CODE, str(failure), failure.__cause__
         solution = self.solution(stepper, out)
         solution._method = self
+        if assembly is not None:
+            assembly.describe(solution)
         if stepper.rhs.wrote_to_y:
             warn_accuracy(WROTE_TO_Y)
         if trouble is not None:
@@ -156,6 +161,8 @@ class Method(ABC):
         y, stats = np.tile(problem.y0[:, None], len(t)), Stats(steps=0, evaluations=0)
         solution = Solution(t, y, problem.names, problem.alpha, self.name, stats)
         solution._method = self
+        if self.assembly is not None:
+            self.assembly.describe(solution)
         if self.events is not None:
             solution.t_events, solution.y_events = self.events.occurrences(None)
         return solution

@@ -23,6 +23,8 @@ class Options(NamedTuple):
     first_step: Any = None
     history: Any = None
     delays: Any = None
+    derivative: Any = "caputo"
+    variable_order: Any = None  # the argument alpha, if it varies; the problem's orders are then 1
 
 
 class Use(NamedTuple):
@@ -48,6 +50,8 @@ USES = {
     "first_step": Use(True),
     "history": Use(True),
     "delays": Use(),
+    "derivative": Use(),
+    "variable_order": Use(),
 }
 STORED = tuple(name for name, use in USES.items() if use.stored)
 # They say what is solved, and not how. So they are never dropped to suit a method.
@@ -58,6 +62,8 @@ FLAGS = {name: use for name, use in USES.items() if use.flag}
 
 def is_default(name: str, value: Any) -> bool:
     default = Options._field_defaults[name]
+    if isinstance(value, str):
+        return value.lower() == default
     if isinstance(value, list | tuple | None):
         return not value and not default
     return isinstance(value, int | float) and value == default

@@ -47,6 +47,8 @@ class Radau(Method):
         "first_step",
         "history",
         "delays",
+        "derivative",
+        "variable_order",
     )
     slides = True
     max_step, first_step = math.inf, 0.0
@@ -100,7 +102,13 @@ class Radau(Method):
                 timed = self.events.timed(t0, t_end)
                 events = assembly.events(self.events, timed)
                 breakpoints = np.union1d(breakpoints, timed[:, 0]) if len(timed) else breakpoints
-            parts = events, assembly.delays(t0, t_end), assembly.thresholds(), len(problem.names)
+            parts = (
+                events,
+                assembly.delays(t0, t_end),
+                assembly.thresholds(),
+                assembly.formulation(t_end - t0),
+                len(problem.names),
+            )
         return integrator(
             rhs,
             t0,

@@ -52,11 +52,13 @@ class Solution:
     Attributes
     ----------
     t : (times,) array
-        The solver's steps, or `t_eval`. Among the steps a reset's time stands twice, with the
+        The solver's steps, or `t_eval`. Among the steps the time of a jump stands twice, with the
         states before and after it.
     y : (states, times) array
     names : the states' names; ``sol["I"]`` is one row of `y`
-    alpha : (states,) array of orders; NaN if loaded from CSV
+    alpha : (states,) array of orders; NaN if loaded from CSV, or where the order varies
+    variable_order : each state's order as text if any varies, and else None
+    derivative : its name, with any conventions that were chosen
     method : str
     stats : steps, evaluations and other counts
     t_events, y_events : for each event, the times and the states (occurrences, states)
@@ -65,6 +67,8 @@ class Solution:
 
     t_events: list[Array] | None = None
     y_events: list[Array] | None = None
+    derivative: str = "caputo"
+    variable_order: tuple[str, ...] | None = None
     _method: Origin | None = None
 
     def __init__(
@@ -151,7 +155,8 @@ class Solution:
 
     def __repr__(self) -> str:
         span = f" from {self.t[0]:g} to {self.t[-1]:g}" if len(self.t) else ""
-        origin = f"; {self.method}, alpha {orders_text(self.alpha)}" if self.method else ""
+        origin = f"; {self.method}, alpha {self._orders()}" if self.method else ""
+        origin += f", {self.derivative}" * (self.derivative != "caputo")
         return f"<Solution of {listing(self.names)} at {len(self.t)} times{span}{origin}>"
 
     def __getstate__(self) -> dict[str, Any]:
@@ -159,6 +164,9 @@ class Solution:
         if self._method is not None and self._method.is_picklable:
             return self.__dict__
         return {**self.__dict__, "_method": None}
+
+    def _orders(self) -> str:
+        return orders_text(self.variable_order or self.alpha)
 
     def _curves(self) -> tuple[Array, Array]:
         """Times and states close enough to draw, with points between the steps if there are any."""

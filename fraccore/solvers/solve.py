@@ -16,6 +16,7 @@ from .problem import Problem, pose
 from .radau import Radau
 from .rk4 import ClassicalRungeKutta
 from .solution import Solution
+from .variable_order import is_variable
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -23,7 +24,17 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
     from scipy import LowLevelCallable
 
-    from .._support.hints import Expression, Function, History, Matrix, PerState, Slopes, Span
+    from .._support.hints import (
+        Derivative,
+        Expression,
+        Function,
+        History,
+        Matrix,
+        Orders,
+        PerState,
+        Slopes,
+        Span,
+    )
     from .events import EventsLike
 
 _KINDS: tuple[type[Method], ...] = (
@@ -43,7 +54,7 @@ def solve(
     rhs: Model | Function | LowLevelCallable,
     t_span: Span,
     y0: PerState,
-    alpha: PerState,
+    alpha: PerState | Orders,
     *,
     method: str = "radau",
     t_eval: ArrayLike | None = None,
@@ -64,8 +75,9 @@ def solve(
     history: History | None = None,
     delays: Sequence[Expression] | None = None,
     initial_derivatives: Sequence[Slopes] | None = None,
+    derivative: Derivative = "caputo",
 ) -> Solution:
-    """Solve the Caputo equation D^alpha y = f(t, y) with y(t0) = y0.
+    """Solve the fractional equation D^alpha y = f(t, y) with y(t0) = y0.
 
     Parameters
     ----------
@@ -75,6 +87,9 @@ def solve(
         The memory starts at t0. With a terminal event, t_end may be infinite.
     y0 : number, sequence, or mapping by state name
     alpha : one order or one per state, each in (0, 10]
+        An order that varies is an expression or a function of t, in (0, 1].
+    derivative : "caputo", "atangana-baleanu" or "caputo-fabrizio"
+        For "radau". `AtanganaBaleanu` and `CaputoFabrizio` choose their conventions.
     method : "radau", "pece", "msgdtm" or "rk4"
         The default adapts its steps to the tolerance, stiff or not. The others need `h`.
     t_eval : sorted times
@@ -129,10 +144,14 @@ def solve(
         first_step,
         history,
         delays,
+        derivative,
     )
+    if is_variable(alpha):
+        options, alpha = options._replace(variable_order=alpha), 1
     problem = pose(rhs, t_span, y0, alpha, t_eval, dy0, args, True, initial_derivatives)
-    if isinstance(rhs, Model) and (tied := at_order(rhs, problem.alpha)) is not rhs:
-        problem = problem._replace(rhs=tied)
+    if isinstance(rhs, Model) and options.variable_order is None:
+        tied = at_order(rhs, problem.alpha)
+        problem = problem if tied is rhs else problem._replace(rhs=tied)
     return set_up(method, problem, options).run(progress)
 
 
@@ -144,6 +163,10 @@ def set_up(method: str, problem: Problem, options: Options) -> Method:
     for option, default in _UNUSED[kind.name]:
         value = getattr(options, option)
         if value is not default and not is_default(option, value):
+            if option == "variable_order":
+                raise ValueError(
+                    f"method {kind.name!r} cannot take a variable order; the default method can"
+                )
             users = " or ".join(repr(other.name) for other in _KINDS if option in other.uses)
             raise ValueError(
                 f"method {kind.name!r} cannot use {option}={reprlib.repr(value)}. Leave it out, or "

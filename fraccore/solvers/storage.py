@@ -15,7 +15,9 @@ from .table import read_table, write_table
 if TYPE_CHECKING:
     from .solution import Solution, Stats
 
-FORMAT = 2  # has resets, whose times stand twice. A solution without any is written as format 1.
+# Format 2 adds jumps, whose times stand twice, other derivatives and variable orders. A solution
+# without any of them is written as format 1.
+FORMAT = 2
 
 
 def file_kind(path: PathLike) -> str:
@@ -38,6 +40,14 @@ def save(solution: Solution, path: PathLike) -> None:
         for i, (times, states) in enumerate(zip(solution.t_events, solution.y_events, strict=True)):
             arrays[f"t_event_{i}"], arrays[f"y_event_{i}"] = times, states
     version = FORMAT if solution._dense and (np.diff(solution.t) == 0).any() else 1
+    if solution.derivative != "caputo":
+        facts["derivative"], version = solution.derivative, FORMAT
+    if solution.variable_order is not None:
+        arrays["variable_order"], facts["varies"], version = (
+            np.array(solution.variable_order),
+            True,
+            FORMAT,
+        )
     write_archive(path, "solution", version, facts, names=np.array(solution.names), **arrays)
 
 
@@ -60,6 +70,10 @@ def load(path: PathLike, kind: type[Solution], stats: type[Stats]) -> Solution:
         if "interpolant" in archive.facts:
             solution._dense = archive.fact("interpolant", str), archive.numbers("pieces", ...)
             archive.expect(dense.fits(*solution._dense, n, len(t) - 1), "its pieces do not fit")
+        if "derivative" in archive.facts:
+            solution.derivative = archive.fact("derivative", str)
+        if "varies" in archive.facts:
+            solution.variable_order = archive.names("variable_order")
         if "events" in archive.facts:
             events = range(archive.fact("events", int))
             solution.t_events = [archive.numbers(f"t_event_{i}", None) for i in events]

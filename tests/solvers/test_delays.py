@@ -179,3 +179,10 @@ def test_refusals(rhs, options, message):
 def test_other_arguments_are_refused(text):
     with pytest.raises(ValueError, match="equation of y"):
         fc.Model({"y": text})
+
+
+@pytest.mark.parametrize("lag", ["t - sin(t) + 1", "t*(1 - sin(t)/(t + 1e-30)) + 1"])
+def test_a_lag_that_grazes_a_jump_of_the_history(lag):
+    model = fc.Model({"x": 0, "y": f"x(t - ({lag}))"})
+    sol = fc.solve(model, (0, 20 * np.pi), [0, 0], 1, history={"x": "t > -0.01"})
+    assert sol["y"][-1] == pytest.approx(20 * np.arccos(0.99), rel=1e-6)

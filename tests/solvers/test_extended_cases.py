@@ -6,12 +6,11 @@ from reference import EXTENDED, extended_case, in_tolerances
 
 import fraccore as fc
 
-KINDS = ("delay", "terms", "table", "order", "reset", "slide")
 RUNS = [
     (name, rtol)
     for name in EXTENDED
     for rtol in (1e-4, 1e-7, 1e-10)
-    if name.startswith(KINDS) and not (name.startswith("slide-lockdown") and rtol < 1e-8)
+    if not (name.startswith("slide-lockdown") and rtol < 1e-8)
 ]
 
 

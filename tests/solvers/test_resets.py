@@ -103,3 +103,25 @@ def test_a_reset_of_a_function_and_of_a_time_switch():
 def test_refusals(event, message):
     with pytest.raises((TypeError, ValueError), match=message):
         fc.solve(DECAY, (0, 1), 1, 1, events=event)
+
+
+@pytest.mark.parametrize(
+    ("condition", "times"),
+    [
+        ("t % 7 == 0", [7, 14]),
+        ("mod(t, 7) <= 0", [7, 14]),
+        ("3 == t % 7", [3, 10, 17]),
+        ("t % 7 == 9", []),
+    ],
+)
+def test_weekly_doses(condition, times):
+    sol = fc.solve(
+        fc.Model({"y": 0}), (0, 20), 0, 1, events=fc.Event(condition, reset={"y": "y + 1"})
+    )
+    assert sol.t_events[0] == pytest.approx(times) and sol(20) == len(times)
+
+
+@pytest.mark.parametrize("condition", ["t == 7 or t == 14", "t == 7 and y < 5", "t == floor(t)"])
+def test_equalities_that_cannot_be_found_are_refused(condition):
+    with pytest.raises(ValueError, match=r"Event\.at"):
+        fc.solve(DECAY, (0, 20), 1, 1, events=condition)

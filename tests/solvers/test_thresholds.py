@@ -93,3 +93,39 @@ def test_a_sweep_of_the_threshold():
     model = fc.Model({"y": "where(y > c, -1, 1)"}, {"c": 1})
     runs = fc.solve_many(model, (0, 1), 0, 0.5, {"c": [0.2, 0, 5, -0.3]}, [1], workers=1)
     assert runs.y.ravel() == pytest.approx([0.2, 0, 1 / gamma(1.5), -0.3], abs=1e-6)
+
+
+@pytest.mark.parametrize("alpha", [0.5, 1])
+@pytest.mark.parametrize(
+    ("text", "on", "off"),
+    [
+        ("x > 1 and x > 4", 4, 10),
+        ("(x > 1)*(z > 4)", 4, 10),
+        ("x < 1 or z < 4", 0, 4),
+        ("x > 1 and x(t - 3) > 1", 4, 10),
+        ("x > 1 and t > 3 and not z > 7", 3, 7),
+    ],
+)
+def test_conditions_that_matter_only_together(text, on, off, alpha):
+    sol = fc.solve(fc.Model({"x": 1, "z": 1, "y": text}), (0, 10), [0, 0, 0], [1, 1, alpha])
+    assert sol["y"][-1] == pytest.approx(
+        ((10 - on) ** alpha - (10 - off) ** alpha) / gamma(1 + alpha)
+    )
+
+
+@pytest.mark.parametrize("rule", ["x > 1 and 2 < t < 5", "x > 1 and 2 < clock < 5"])
+def test_a_rule_that_begins_and_is_lifted(rule):
+    model = fc.Model({"x": f"where({rule}, -1, 1)", "clock": 1})
+    assert fc.solve(model, (0, 7), [0, 0], 1)([2, 2.5, 4, 7])[0] == pytest.approx([2, 1.5, 1, 3])
+
+
+def test_a_lifted_rule_with_memory_is_the_limit_of_ramps():
+    sharp = fc.Model({"x": "where(x > 1 and t < 5, -1, 1)"})
+    ramp = fc.Model({"x": "where(t < 5, -tanh((x - 1)/1e-7), 1)"})
+    expected = fc.solve(ramp, (0, 10), 0, 0.5, rtol=1e-10)(10)
+    assert fc.solve(sharp, (0, 10), 0, 0.5)(10) == pytest.approx(expected, rel=1e-6)
+
+
+def test_crossings_at_order_2_keep_the_phase():
+    sol = fc.solve(fc.Model({"x": "-sign(x)"}), (0, 40), 0.5, 2, dy0=0, rtol=1e-10, atol=1e-13)
+    assert sol(39) == pytest.approx(0, abs=1e-9)

@@ -6,6 +6,9 @@ from libc.math cimport fabs
 from ..rhs.intervals cimport Range
 from ..simd cimport LANES, Row
 
+cdef enum:
+    SEEN_BY_NODES = 4  # the variation that a step's own nodes resolve
+
 ctypedef struct Cell:
     double left, right  # positions in [0, 1]
     double looks  # so far
@@ -23,6 +26,11 @@ cdef inline bint halve(Cell* cell) noexcept nogil:
         return False
     cell.right = cell.left + size / 2
     return True
+
+
+cdef inline double sample_of(const Cell* cell) noexcept nogil:
+    """A place in it where no round number falls."""
+    return cell.left + 0.4531 * (cell.right - cell.left)
 
 
 cdef inline bint advance(Cell* cell) noexcept nogil:

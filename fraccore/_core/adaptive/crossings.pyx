@@ -38,7 +38,7 @@ cdef class Crossings:
         self.functions.set_params(params)
 
     cdef int restart(self, Step step, double t, bint compare) except -1 nogil:
-        """Between two steps. If `compare`, a sign that a reset has changed is a crossing."""
+        """Between two steps. If `compare`, a sign that a jump has changed is a crossing."""
         cdef Py_ssize_t i
         cdef double* row
         cdef const double* values = self.functions.f
@@ -47,7 +47,7 @@ cdef class Crossings:
         for i in range(self.count):
             if compare and crosses(self.saved[i], values[i]):
                 row = self.found.append()
-                row[0], row[1], row[2] = 1, self.events[i], 1 if self.saved[i] < 0 else -1
+                row[0], row[1], row[2] = 0, self.events[i], 1 if self.saved[i] < 0 else -1
             self.saved[i] = values[i]
         return 0
 

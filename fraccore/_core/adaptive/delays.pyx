@@ -130,11 +130,8 @@ cdef class Delays(Lookback):
         cdef Time begin, end
         cdef double variation = 0
         for lag in range(self.lags.count):
-            window, values = self.lags.window(lag), self.lags.range(step, left, right, lag)
-            begin = self.lags.lagged_time(step, left, lag, values.high)
-            end = self.lags.lagged_time(step, right, lag, values.low)
-            if end.low < begin.low:
-                begin, end = end, begin
+            window = self.lags.window(lag)
+            self.lags.enclose(step, left, right, lag, &begin, &end)
             if is_initial(window):
                 values = between(inside(window, begin), inside(window, end))
                 variation = max(variation, self.initial.enclose(values))

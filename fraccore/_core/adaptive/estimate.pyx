@@ -1,7 +1,7 @@
 """The dense output of a step, and the local error that it shows."""
 
 cimport cython
-from libc.math cimport INFINITY, fabs, isfinite, pow
+from libc.math cimport INFINITY, copysign, fabs, isfinite, pow
 
 from ..simd cimport LANES, chosen_kernels
 from .radau cimport AT_START, TO_PIECE
@@ -48,6 +48,8 @@ cdef class ErrorEstimate:
                 rises[i * LANES + j] = step.Y[i * LANES + j] - step.y[i]
                 size = max(size, fabs(step.Y[i * LANES + j]))
                 defect += AT_START[j] * step.F[i * LANES + j]
+            if not step.steady:
+                defect += copysign(self.formulation.misfit(step, i), defect)
             step.sizes[i], gain = size, step.factors[i]
             stiffness = gain * self.solver.rate(i)
             self.scales[i] = self.tolerance.allowed(i, size, gain / (1 + stiffness))

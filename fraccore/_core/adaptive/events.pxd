@@ -42,5 +42,5 @@ cdef class Events:
     cdef inline bint has_ended(self) noexcept nogil:
         return self.ended
 
-    cdef inline double last_interval(self) noexcept nogil:
-        return self.resets.last_interval()
+    cdef inline double take_interval(self) noexcept nogil:
+        return self.resets.take_interval()

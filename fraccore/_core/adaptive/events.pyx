@@ -46,7 +46,7 @@ cdef class Events:
             self.written.set_params(params)
 
     cdef int restart(self, Step step, double t, bint compare) except -1 nogil:
-        """Take the signs at the step's start. If `compare`, log the events that resets set off."""
+        """Take the signs at the step's start. If `compare`, log the events that a jump sets off."""
         cdef Py_ssize_t k
         cdef const double* crossing
         self.crossings.clear()
@@ -56,10 +56,10 @@ cdef class Events:
             self.sampled.restart(step, t, compare)
         for k in range(self.crossings.count()):
             crossing = self.crossings.row(k)
-            if crossing[2] * self.directions[<Py_ssize_t>crossing[1]] >= 0:
-                if not self.resets.undoes(<Py_ssize_t>crossing[1], step.t, crossing[2]):
+            if self.counts_as_event(step, crossing):
+                if self.resets is not None:
                     self.resets.note_crossing(<Py_ssize_t>crossing[1], step.t, 0, crossing[2])
-                    self.log_at_start(step, <Py_ssize_t>crossing[1])
+                self.log_at_start(step, <Py_ssize_t>crossing[1])
         return 0
 
     cdef double locate(self, Step step) except -1 nogil:

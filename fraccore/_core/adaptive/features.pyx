@@ -12,12 +12,10 @@ from libc.math cimport INFINITY, fabs
 from ..rhs.intervals cimport Range, width
 from ..rhs.tape cimport TapeRhs
 from ..simd cimport LANES
-from .cells cimport advance, halve
+from .cells cimport SEEN_BY_NODES, advance, halve, sample_of
 from .radau cimport lagrange_at
 
-cdef double SEEN_BY_NODES = 4  # the variation that a step's own nodes resolve
 cdef double NEGLIGIBLE = 0.01  # tolerances, for one cell; there may be many
-cdef double SAMPLE = 0.4531  # a place in a cell where no round number falls
 cdef double NOTHING = 2  # beyond the step
 
 
@@ -39,7 +37,7 @@ cdef class FeatureSearch:
             return NOTHING
         while True:
             share = cell.right - cell.left
-            x = cell.left + SAMPLE * share
+            x = sample_of(&cell)
             step.load(self.rhs, x)
             self.rhs.evaluate(step.time_inside(x))
             if not (variation > 1 and self.unseen_norm(step, share) > NEGLIGIBLE and halve(&cell)):
@@ -53,7 +51,7 @@ cdef class FeatureSearch:
         if self.enclosure is None:
             return step.lookback.enclose(step, cell.left, cell.right, NULL)
         self.lagged_variation = step.enclose(self.enclosure, cell.left, cell.right)
-        cdef Range time = Range(step.time_inside(cell.left), step.time_inside(cell.right))
+        cdef Range time = step.times_inside(cell.left, cell.right)
         return max(self.lagged_variation, self.enclosure.variation(time))
 
     cdef double defect_norm(self, Step step, double x, double share) noexcept nogil:

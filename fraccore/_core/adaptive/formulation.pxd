@@ -10,7 +10,7 @@ cdef class Formulation:
     cdef Memory memory
     cdef Py_ssize_t n, n_groups
     cdef double span
-    cdef Row alpha  # (states,)
+    cdef Row alpha  # (states,): the orders of the integrals
     cdef Py_ssize_t* groups  # (states,): which of the distinct orders each state has
     cdef double* orders  # (groups,)
     cdef double* memory_orders  # (groups,): of the integral that the modes hold
@@ -19,10 +19,14 @@ cdef class Formulation:
     cdef double* initial  # (states,): y0, or from order 1 on y'(t0)
 
     cdef int start(self, Step step, Row dy0, Row alpha) except -1 nogil
-    cdef int pose(self, Step step) except -1 nogil
+    cdef void set_params(self, const double* params) noexcept nogil
+    cdef bint begin_segment(self, double t) except -1 nogil
+    cdef bint pose(self, Step step) except -1 nogil
+    cdef double misfit(self, Step step, Py_ssize_t state) noexcept nogil
     cdef void commit(self, Step step) noexcept nogil
     cdef void jump(self, Step step, Py_ssize_t state, double value) noexcept nogil
     cdef double lowest_order(self) noexcept nogil
+    cdef double response(self, Py_ssize_t state, double duration) noexcept nogil
     cdef double layer_step(self, Py_ssize_t state, double jump, double allowed) noexcept nogil
     cdef double error_growth(
         self, Py_ssize_t state, double h, double steps_to_change, double stiffness

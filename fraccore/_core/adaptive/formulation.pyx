@@ -12,7 +12,7 @@ from libc.math cimport INFINITY, fabs, isfinite, pow
 
 from ..memory.modes cimport group_orders
 from ..simd cimport LANES, chosen_kernels
-from .radau cimport INTEGRAL, local_matrix
+from .radau cimport INTEGRAL, identity_matrix, local_matrix
 
 # How far a polynomial misses x^a on [0, 1], per unit of |a - 1|, below and above order 1
 cdef double MISFIT_BELOW = 0.3
@@ -20,9 +20,11 @@ cdef double MISFIT_ABOVE = 0.1
 
 
 cdef class Formulation:
-    def __init__(self, Py_ssize_t n, double span, Arena arena not None):
+    """Of Caputo's derivative at constant orders. The other derivatives are subclasses."""
+
+    def __init__(self, Py_ssize_t n, double span, Arena arena not None, Memory memory=None):
         self.n, self.span, self.arena, self.simd = n, span, arena, chosen_kernels()
-        self.memory = Memory(n, span, arena)
+        self.memory = Memory(n, span, arena) if memory is None else memory
         self.groups = <Py_ssize_t*>arena.take(n, sizeof(Py_ssize_t))
         self.orders, self.memory_orders = arena.doubles(n), arena.doubles(n)
         self.powers, self.initial = arena.doubles(n), arena.doubles(n)
@@ -30,7 +32,7 @@ cdef class Formulation:
 
     cdef int start(self, Step step, Row dy0, Row alpha) except -1 nogil:
         """Forget the past. `step` stands at the initial values."""
-        cdef Py_ssize_t i, j
+        cdef Py_ssize_t i
         cdef double[LANES * LANES] inner
         cdef double* matrix
         self.alpha = alpha
@@ -39,8 +41,7 @@ cdef class Formulation:
             matrix = self.matrices + i * LANES * LANES
             self.memory_orders[i] = self.orders[i] - (self.orders[i] >= 1)
             if self.orders[i] == 0:
-                for j in range(LANES * LANES):
-                    matrix[j] = j % (LANES + 1) == 0
+                identity_matrix(matrix)
             elif self.orders[i] > 1:
                 local_matrix(self.memory_orders[i], inner)
                 self.simd.product(matrix, inner, LANES, INTEGRAL, LANES, LANES)
@@ -52,7 +53,14 @@ cdef class Formulation:
         self.memory.start(self.groups, self.memory_orders, self.n_groups)
         return 0
 
-    cdef int pose(self, Step step) except -1 nogil:
+    cdef void set_params(self, const double* params) noexcept nogil:
+        pass
+
+    cdef bint begin_segment(self, double t) except -1 nogil:
+        """False if an order is out of range, as for `pose`."""
+        return True
+
+    cdef bint pose(self, Step step) except -1 nogil:
         """Write the stage equation of a step that has been placed."""
         cdef Py_ssize_t i, j
         cdef double[LANES] velocity
@@ -70,6 +78,11 @@ cdef class Formulation:
             start = self.initial[i] if self.alpha[i] < 1 else step.y[i]
             for j in range(LANES):
                 known[j] += start
+        step.steady = True
+        return True
+
+    cdef double misfit(self, Step step, Py_ssize_t state) noexcept nogil:
+        """If the orders vary: the error in f that would do as much harm as theirs on this step."""
         return 0
 
     cdef void commit(self, Step step) noexcept nogil:
@@ -88,6 +101,11 @@ cdef class Formulation:
         for i in range(self.n_groups):
             lowest = min(lowest, self.orders[i] or INFINITY)
         return lowest
+
+    cdef double response(self, Py_ssize_t state, double duration) noexcept nogil:
+        """How far a unit error in f moves the state, if it lasts so long. One in y' stays."""
+        cdef double alpha = self.order(state)
+        return duration * pow(self.span, alpha - 1) if alpha > 1 else pow(duration, alpha)
 
     cdef double layer_step(self, Py_ssize_t state, double jump, double allowed) noexcept nogil:
         """The longest step that errs by `allowed` on the layer t^a which a jump of f starts."""

@@ -5,6 +5,7 @@ from ..stepper import Stepper
 from .controller import Controller
 from .delays import Delays
 from .events import Events
+from .formulation import Formulation
 from .schedule import Schedule
 from .thresholds import Thresholds
 from .trajectory import Trajectory
@@ -26,5 +27,6 @@ class Integrator(Stepper):
         events: Events | None = ...,
         delays: Delays | None = ...,
         thresholds: Thresholds | None = ...,
+        formulation: Formulation | None = ...,
         n_visible: int = ...,
     ) -> None: ...

@@ -14,7 +14,9 @@ from ..nonlinear.report cimport CONVERGED, LEFT_DOMAIN
 from ..rhs.base cimport Rhs
 from ..rhs.tape cimport TapeRhs
 from ..simd cimport Row
-from ..stepper cimport FINISHED, NEGATIVE_LAG, PILE_UP, TOO_MANY_STEPS, Stepper
+from ..stepper cimport (
+    BAD_ORDER, FINISHED, NEGATIVE_LAG, NO_SOLUTION, PILE_UP, TOO_MANY_STEPS, Stepper,
+)
 from .controller cimport Controller
 from .delays cimport Delays
 from .estimate cimport Error, ErrorEstimate
@@ -22,7 +24,9 @@ from .events cimport Events
 from .features cimport FeatureSearch
 from .formulation cimport Formulation
 from .growth cimport HiddenGrowth
+from .jump cimport Jump
 from .lags cimport JUMP, LAYER, SMOOTH
+from .nonsingular cimport NonsingularKernel
 from .schedule cimport Schedule, margin, segment_between
 from .step cimport Segment, Step
 from .thresholds cimport Thresholds
@@ -57,6 +61,7 @@ cdef class Integrator(Stepper):
     cdef readonly Events events
     cdef Delays delays
     cdef Thresholds thresholds
+    cdef Jump jump  # None unless y jumps with f
     cdef readonly Trajectory trajectory
     cdef Py_ssize_t n_params
     cdef double* first_params
@@ -66,7 +71,7 @@ cdef class Integrator(Stepper):
     def __init__(
         self, Rhs rhs, t0, t_end, t_eval, rtol, atol, Controller controller not None,
         Schedule schedule not None, Events events=None, Delays delays=None,
-        Thresholds thresholds=None, Py_ssize_t n_visible=0,
+        Thresholds thresholds=None, Formulation formulation=None, Py_ssize_t n_visible=0,
     ):
         Stepper.__init__(self, rhs, t0, t_end, t_eval)
         arena, span = self.arena, self.t_end - self.t0
@@ -76,7 +81,7 @@ cdef class Integrator(Stepper):
         self.params = self.arena.doubles(self.n_params)
         self.schedule, self.events, self.delays = schedule, events, delays
         self.step, self.controller = Step(rhs, self.n_visible, delays, arena), controller
-        self.formulation = Formulation(self.n, span, arena)
+        self.formulation = Formulation(self.n, span, arena) if formulation is None else formulation
         self.tolerance = Tolerance(rhs, self.formulation, rtol, atol, arena)
         self.solver = StageSolver(rhs, self.tolerance, arena)
         self.estimate = ErrorEstimate(self.n, self.formulation, self.tolerance, self.solver, arena)
@@ -85,6 +90,8 @@ cdef class Integrator(Stepper):
         self.thresholds = thresholds
         if thresholds is not None:
             thresholds.attach(self.formulation, self.tolerance)
+        if isinstance(formulation, NonsingularKernel):
+            self.jump = Jump(formulation, rhs, self.solver, self.tolerance, delays, arena)
         self.growth = HiddenGrowth(rhs, self.formulation, self.tolerance, arena)
         self.watchdog = Watchdog(self.solver, t_end)
         self.trajectory = Trajectory(self.n_visible) if t_eval is None else None
@@ -102,6 +109,8 @@ cdef class Integrator(Stepper):
                 status = self.attempt()
         if status != FINISHED:
             self.rhs.raise_held_error()
+        if self.jump is not None and self.watchdog.is_stuck(status, self.step):
+            return NO_SOLUTION
         return status
 
     cdef int start(self, Row y0, Row dy0, Row alpha) except -1 nogil:
@@ -121,6 +130,8 @@ cdef class Integrator(Stepper):
         if self.delays is not None:
             self.delays.start(self.step, self.rhs, y0, self.formulation.lowest_order())
         self.find_stop(LAYER)
+        if self.jump is not None:
+            self.jump.start()
         if self.thresholds is not None:
             self.thresholds.start(self.params)
         if self.events is not None:
@@ -133,6 +144,7 @@ cdef class Integrator(Stepper):
         if changed:
             self.rhs.set_params(self.params)
         self.schedule.set_params(self.params)
+        self.formulation.set_params(self.params)
         if self.features is not None:
             self.features.load_params()
         if self.events is not None:
@@ -157,18 +169,17 @@ cdef class Integrator(Stepper):
         return 0
 
     cdef int begin_segment(self) except -1 nogil:
-        """Make the resets that are due, and find a first step for the t^a layer that follows."""
+        """Make the jumps that are due, and find a first step for the t^a layer that follows."""
         cdef Py_ssize_t i
-        cdef double longest = INFINITY, jump, allowed
-        if self.events is not None:
-            self.events.log_timed(self.step)
-            while self.events.has_due():
-                if not self.make_resets():
-                    return PILE_UP
-                longest = self.events.last_interval()  # or the next crossing could be passed over
-            if self.events.has_ended() or self.reached == self.t_end:
-                return FINISHED
         cdef double t = self.t0 if self.step.t == self.t0 else self.segment.earliest
+        cdef double longest = INFINITY, jump, allowed
+        cdef int status = self.make_jumps(t)
+        if status != RUNNING:
+            return status
+        if self.events is not None and self.events.has_resets():
+            longest = self.events.take_interval()  # or the next crossing could be passed over
+        if not self.formulation.begin_segment(t):
+            return BAD_ORDER
         self.watchdog.begin_segment(self.step.t)
         if self.thresholds is not None:
             self.thresholds.begin_segment(self.step, t)
@@ -185,20 +196,39 @@ cdef class Integrator(Stepper):
         self.controller.begin_segment(longest)
         return RUNNING
 
-    cdef bint make_resets(self) except -1 nogil:
-        """False if they pile up."""
+    cdef int make_jumps(self, double t) except -1 nogil:
+        """Those of f and of resets, until they set off no more. Return RUNNING, or why not."""
+        cdef bint healthy = True
+        if self.jump is not None and self.reached < self.t_end:
+            if not self.jump.solve(self.step, t):
+                return NO_SOLUTION
+            if self.jump.has_moved(self.step):
+                self.record_jump()
+        if self.events is None:
+            return RUNNING
+        self.events.log_timed(self.step)
+        while healthy and self.events.has_due():
+            healthy = self.events.apply_resets(self.step, self.formulation, self.params)
+            self.load_params(True)
+            if self.jump is not None:
+                self.find_stop(JUMP)
+                if not self.jump.solve(self.step, t):
+                    return NO_SOLUTION
+            self.record_jump()
+        if not healthy:
+            return PILE_UP
+        return FINISHED if self.events.has_ended() or self.reached == self.t_end else RUNNING
+
+    cdef int record_jump(self) except -1 nogil:
         cdef Py_ssize_t i, k = self.recorded - 1
-        cdef bint healthy = self.events.apply_resets(self.step, self.formulation, self.params)
         if self.trajectory is not None:
             self.trajectory.keep_jump(self.reached, self.step.y)
         while k >= 0 and self.times[k] == self.reached:
             for i in range(self.n_visible):
                 self.out[i * self.n_times + k] = self.step.y[i]
             k -= 1
-        self.load_params(True)
         self.find_stop(JUMP)
-        self.events.restart(self.step, self.step.t, True)
-        return healthy
+        return 0 if self.events is None else self.events.restart(self.step, self.step.t, True)
 
     cdef int attempt(self) except -1 nogil:
         """Try one step. Return RUNNING, or why the run ends."""
@@ -209,7 +239,8 @@ cdef class Integrator(Stepper):
         if status != RUNNING:
             return status
         self.controller.place(self.step, self.segment.stop)
-        self.formulation.pose(self.step)
+        if not self.formulation.pose(self.step):
+            return BAD_ORDER
         if self.delays is not None and not self.delays.load_nodes(self.step, self.rhs):
             return NEGATIVE_LAG
         if self.thresholds is not None:
@@ -223,7 +254,9 @@ cdef class Integrator(Stepper):
         else:
             self.watchdog.note_failure(outcome)
         cdef int forced = self.controller.count_forced(error.norm)
-        if forced and self.watchdog.forbids_forcing(forced, error.norm):
+        # Forcing a step could take y from one root of its implicit equation to another.
+        cdef bint rootless = self.jump is not None and not self.watchdog.is_in_layer(self.step)
+        if forced and (rootless or self.watchdog.forbids_forcing(forced, error.norm)):
             if outcome != CONVERGED and self.solver.switch_to_newton():
                 return RUNNING
             return self.watchdog.diagnosis()
@@ -259,6 +292,8 @@ cdef class Integrator(Stepper):
         self.rejected += 1
         if not failed:
             self.measure_noise()
+        elif self.jump is not None:  # a shorter step does not help iteration
+            self.solver.switch_to_newton()
         cdef bint retry = self.solver.note_rejection(failed, self.steps_ahead())
         cdef int in_a_row = self.controller.reject(self.step, error.norm, error.order, retry)
         self.watchdog.note_rejection(in_a_row, error.norm)

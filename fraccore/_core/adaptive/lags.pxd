@@ -24,8 +24,8 @@ ctypedef struct Window:
 
 @cython.final
 cdef class Lags:
-    cdef TapeRhs rhs
-    cdef Enclosure enclosure
+    cdef TapeRhs rhs, times
+    cdef Enclosure enclosure  # of the lagged times
     cdef Switches initial_switches
     cdef Arena arena
     cdef Py_ssize_t count
@@ -45,10 +45,13 @@ cdef class Lags:
     cdef int anchor(self, Py_ssize_t lag, double t) noexcept nogil
     cdef void frame(self, Window* window) noexcept nogil
     cdef double first_exit(self, double t, double stop) noexcept nogil
+    cdef int leaves(self, Range time, double stop) noexcept nogil
     cdef double slack(self, const Window* window, double t) noexcept nogil
     cdef double value(self, Step step, double x, Py_ssize_t lag) noexcept nogil
     cdef Time lagged_time(self, Step step, double x, Py_ssize_t lag, double value) noexcept nogil
-    cdef Range range(self, Step step, double left, double right, Py_ssize_t lag) noexcept nogil
+    cdef void enclose(
+        self, Step step, double left, double right, Py_ssize_t lag, Time* begin, Time* end
+    ) noexcept nogil
     cdef double earliest_needed(self, double t) noexcept nogil
     cdef void drop_before(self, double t) noexcept nogil
 

@@ -14,6 +14,9 @@ from .cells cimport Cell, advance, halve
 from .schedule cimport margin
 
 cdef enum:
+    NO, MAYBE, YES
+
+cdef enum:
     MAX_DESCENDANTS = 500  # of one layer; beyond, step control has to find the smoother ones
     MAX_INITIAL_SWITCHES = 100_000
     SAMPLES = 64  # parts of the span, on each of which the lags are enclosed
@@ -26,10 +29,11 @@ cdef double STANDSTILL = 1e-6  # a smaller rate is rounding, as that of floor(t)
 
 @cython.final
 cdef class Lags:
-    """`rhs` gives the lags. The initial function jumps where `initial_switches` change sign."""
+    """`rhs` gives the lags, and `times` t - lag. The history jumps at `initial_switches`."""
 
-    def __init__(self, TapeRhs rhs not None, bint varying, TapeRhs initial_switches, t0, t_end):
-        self.rhs, self.enclosure, self.count = rhs, Enclosure(rhs), rhs.n_outputs
+    def __init__(self, TapeRhs rhs, TapeRhs times, varying, TapeRhs initial_switches, t0, t_end):
+        self.rhs, self.times, self.count = rhs, times, rhs.n_outputs
+        self.enclosure = Enclosure(times)
         self.initial_switches = None if initial_switches is None else Switches(initial_switches)
         self.varying, self.t0, self.t_end = varying, t0, t_end
         self.origins, self.arena = Log(4), Arena()
@@ -56,6 +60,7 @@ cdef class Lags:
 
     cdef void set_params(self, const double* params) noexcept nogil:
         self.rhs.set_params(params)
+        self.times.set_params(params)
         self.enclosure.load_params()
 
     cdef int add_origin(self, Time time, int generation, Py_ssize_t steps) except -1 nogil:
@@ -127,25 +132,34 @@ cdef class Lags:
     cdef double first_exit(self, double t, double stop) noexcept nogil:
         """When a lagged time first leaves its window, or else `stop`."""
         cdef Cell cell = Cell(0, 1, 0)
-        cdef Py_ssize_t k
-        cdef Range time
-        cdef const Range* lags
-        cdef double begin, end
-        cdef bint unsure, outside
+        cdef double a, b, middle
         while True:
-            time = Range(t + cell.left * (stop - t), t + cell.right * (stop - t))
-            lags, unsure, outside = self.enclosure.outputs(time), False, False
-            for k in range(self.count):
-                begin = self.windows[k].begin - self.slack(self.windows + k, stop) / 8
-                end = self.windows[k].end + self.slack(self.windows + k, stop) / 8
-                unsure |= time.low - lags[k].high < begin or time.high - lags[k].low > end
-                outside |= time.high - lags[k].low < begin or time.low - lags[k].high > end
-            if unsure and halve(&cell):
+            a, b = t + cell.left * (stop - t), t + cell.right * (stop - t)
+            if self.leaves(Range(a, b), stop) == MAYBE and halve(&cell):
                 continue
-            if outside:
-                return stop if time.high + margin(stop) >= stop else max(time.high, t + margin(t))
+            if self.leaves(Range(b, b), stop) == YES:
+                break
             if not advance(&cell):
                 return stop
+        middle = (a + b) / 2
+        while a < middle < b:
+            a, b = (a, middle) if self.leaves(Range(middle, middle), stop) == YES else (middle, b)
+            middle = (a + b) / 2
+        return stop if b + margin(stop) >= stop else max(b, t + margin(t))
+
+    cdef int leaves(self, Range time, double stop) noexcept nogil:
+        cdef const Range* times = self.enclosure.outputs(time)
+        cdef double begin, end
+        cdef Py_ssize_t k
+        cdef int answer = NO
+        for k in range(self.count):
+            begin = self.windows[k].begin - self.slack(self.windows + k, stop) / 8
+            end = self.windows[k].end + self.slack(self.windows + k, stop) / 8
+            if times[k].high < begin or times[k].low > end:
+                return YES
+            if times[k].low < begin or times[k].high > end:
+                answer = MAYBE
+        return answer
 
     cdef double value(self, Step step, double x, Py_ssize_t lag) noexcept nogil:
         if not self.varying:
@@ -166,21 +180,31 @@ cdef class Lags:
             elapsed = 0
         return Time(window.anchor.high, window.anchor.low + elapsed)
 
-    cdef Range range(self, Step step, double left, double right, Py_ssize_t lag) noexcept nogil:
-        if not self.varying:
-            return Range(self.windows[lag].lag, self.windows[lag].lag)
-        return self.enclosure.outputs(Range(step.time_inside(left), step.time_inside(right)))[lag]
+    cdef void enclose(
+        self, Step step, double left, double right, Py_ssize_t lag, Time* begin, Time* end
+    ) noexcept nogil:
+        """The earliest and the latest lagged time between two positions."""
+        cdef const Window* window = self.windows + lag
+        cdef Range times
+        if self.varying and step.time_at(right) - self.segment_start.high > window.linear_for:
+            times = self.enclosure.outputs(step.times_inside(left, right))[lag]
+            begin[0], end[0] = Time(times.low, 0), Time(times.high, 0)
+            return
+        if window.rate < 0:
+            left, right = right, left
+        begin[0] = self.lagged_time(step, left, lag, self.value(step, left, lag))
+        end[0] = self.lagged_time(step, right, lag, self.value(step, right, lag))
 
     cdef double earliest_needed(self, double t) noexcept nogil:
         """A bound on all lagged times from t on."""
         cdef Py_ssize_t part, k, parts = SAMPLES if self.varying else 1
         cdef double earliest = t, length = (self.t_end - t) / parts
-        cdef const Range* lags
+        cdef const Range* times
         for part in range(parts):
-            lags = self.enclosure.outputs(Range(t + part * length, t + (part + 1) * length))
+            times = self.enclosure.outputs(Range(t + part * length, t + (part + 1) * length))
             for k in range(self.count):
-                if isfinite(lags[k].high):
-                    earliest = min(earliest, t + part * length - lags[k].high)
+                if isfinite(times[k].low):
+                    earliest = min(earliest, times[k].low)
         return earliest - ROUNDING * (fabs(t) + fabs(earliest))
 
     cdef void drop_before(self, double t) noexcept nogil:

@@ -8,6 +8,8 @@ cdef double[LANES * LANES] TO_PIECE  # rises from the start to the nodes -> coef
 cdef double[LANES * LANES] INTEGRAL  # the local matrix of order 1
 
 cdef void local_matrix(double alpha, double* out) noexcept nogil
+cdef void varying_matrix(const double* orders, double* out) noexcept nogil
+cdef void identity_matrix(double* out) noexcept nogil
 cdef void lagrange_at(double x, double* out) noexcept nogil
 cdef void rise_weights(double x, double* out) noexcept nogil
 

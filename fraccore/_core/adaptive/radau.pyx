@@ -38,22 +38,40 @@ cdef void fill_tables() noexcept nogil:
 
 
 cdef void local_matrix(double alpha, double* out) noexcept nogil:
-    """out[k, j]: the integral of order alpha of the k-th Lagrange polynomial, at node j.
+    cdef double[LANES] orders
+    cdef int j
+    for j in range(LANES):
+        orders[j] = alpha
+    varying_matrix(orders, out)
+
+
+cdef void identity_matrix(double* out) noexcept nogil:
+    cdef int j
+    for j in range(LANES * LANES):
+        out[j] = j % (LANES + 1) == 0
+
+
+cdef void varying_matrix(const double* orders, double* out) noexcept nogil:
+    """out[k, j]: the integral of order orders[j] of the k-th Lagrange polynomial, at node j.
 
     I^a P_m(2x - 1) = m!/Gamma(m + a + 1) x^a J_m(2x - 1), with the Jacobi polynomials
     J = P^(-a, a), for which  m J_m(u) = (2m - 1) u J_(m-1) - ((m-1)^2 - a^2)/(m-1) J_(m-2).
     """
     cdef double[LANES][LANES] integrals
-    cdef double gamma = tgamma(alpha + 1), u, total, lead, lag
+    cdef double gamma = 1, a, total
     cdef int j, k, m
     for j in range(LANES):
-        integrals[0][j] = pow(NODES[j], alpha) / gamma
-        integrals[1][j] = integrals[0][j] * (2 * NODES[j] - 1 - alpha) / (1 + alpha)
+        a = orders[j]
+        if j == 0 or a != orders[j - 1]:
+            gamma = tgamma(a + 1)
+        integrals[0][j] = pow(NODES[j], a) / gamma
+        integrals[1][j] = integrals[0][j] * (2 * NODES[j] - 1 - a) / (1 + a)
     for m in range(2, LANES):
-        lead, lag = (2 * m - 1) / (m + alpha), (m - 1 - alpha) / (m + alpha)
         for j in range(LANES):
-            u = 2 * NODES[j] - 1
-            integrals[m][j] = lead * u * integrals[m - 1][j] - lag * integrals[m - 2][j]
+            integrals[m][j] = (
+                (2 * m - 1) * (2 * NODES[j] - 1) * integrals[m - 1][j]
+                - (m - 1 - orders[j]) * integrals[m - 2][j]
+            ) / (m + orders[j])
     for k in range(LANES):
         for j in range(LANES):
             total = 0

@@ -1,4 +1,5 @@
 cimport cython
+from libc.math cimport INFINITY
 
 from ..arena cimport Arena
 from ..rhs.base cimport Rhs
@@ -38,6 +39,8 @@ cdef class Resets:
     cdef inline bint pile_up(self) noexcept nogil:
         return self.piling
 
-    cdef inline double last_interval(self) noexcept nogil:
-        """Between the last two crossings of one event, or infinity."""
-        return self.interval
+    cdef inline double take_interval(self) noexcept nogil:
+        """Between the last two crossings of an event that has just occurred, or infinity."""
+        cdef double interval = self.interval
+        self.interval = INFINITY
+        return interval

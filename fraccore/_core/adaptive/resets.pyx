@@ -1,7 +1,6 @@
 """Makes the resets of events, and notices when they pile up without end."""
 
 cimport cython
-from libc.math cimport INFINITY
 
 from .schedule cimport margin
 

@@ -39,6 +39,7 @@ cdef class Step:
     cdef double* known  # (states, LANES)
     cdef double* factors  # (states,)
     cdef Row* matrices  # (states,), each (LANES, LANES)
+    cdef bint steady  # the factors and matrices depend on h alone
     cdef double* Y  # (states, LANES): the values at the nodes
     cdef double* F  # (states, LANES): f there
     cdef double* piece  # (states, LANES): the dense output, as `evaluate_piece` takes it
@@ -61,6 +62,9 @@ cdef class Step:
     cdef inline double time_inside(self, double x) noexcept nogil:
         """The same for evaluating f, which may jump at the segment's ends."""
         return min(max(self.time_at(x), self.earliest), self.latest)
+
+    cdef inline Range times_inside(self, double left, double right) noexcept nogil:
+        return Range(self.time_inside(left), self.time_inside(right))
 
     cdef inline double since_start(self, double t) noexcept nogil:
         return (t - self.t) - self.t_low

@@ -39,6 +39,9 @@ cdef class Thresholds:
     cdef void load_params(self) noexcept nogil
     cdef int evaluate_start(self, Step step, double t) except -1 nogil
     cdef int measure_jumps(self, Py_ssize_t k, double t) except -1 nogil
+    cdef int measure_wrong(self, double t) except -1 nogil
+    cdef void hold_sides(self) noexcept nogil
+    cdef int subtract(self, double t) except -1 nogil
     cdef bint attracts(self, Py_ssize_t k, double t) except -1 nogil
     cdef double allowed(self, Py_ssize_t k) noexcept nogil
     cdef int settle(self, Step step, Py_ssize_t k, double t) except -1 nogil
@@ -47,9 +50,7 @@ cdef class Thresholds:
     cdef bint make_live(self) noexcept nogil
     cdef double locate(self, Step step) except -1 nogil
     cdef double harm(self, Step step, Py_ssize_t k, double x) except -1 nogil
+    cdef int switch(self, Step step, Py_ssize_t k, double t) except -1 nogil
     cdef bint commit(self, Step step) except -1 nogil
     cdef int begin_segment(self, Step step, double t) except -1 nogil
     cdef double first_step(self, Step step, double t) except -1 nogil
-
-    cdef inline bint is_due(self) noexcept nogil:
-        return self.due >= 0

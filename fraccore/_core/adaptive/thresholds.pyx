@@ -20,6 +20,9 @@ cdef double NONE = 2  # beyond the step
 # Without this, rounding would switch a state that rests on a threshold for ever.
 cdef double NOTICED = 0.002
 cdef double ALLOWED = 0.02
+# A state can slide only from a crossing so near: in tolerances of g, or in a share of the time
+cdef double NEAR = 3
+cdef double RECENT = 1e-9
 cdef double CANCELLED = 1e-12  # relative: a push this weak is rounding
 cdef double SMALLEST_ERROR = 1e-100  # of g, so that the gain stays finite
 cdef double MAX_SHARE_ATOL = 1e6
@@ -70,19 +73,39 @@ cdef class Thresholds:
         return self.functions.evaluate(t)
 
     cdef int measure_jumps(self, Py_ssize_t k, double t) except -1 nogil:
-        """At the point that the probe holds."""
+        """Across one threshold, at the point that the probe holds."""
+        cdef double share = self.probe.y[self.n + k]
+        self.hold_sides()
+        self.probe.y[self.n + k] = 1
+        self.probe.evaluate(t)
+        self.probe.y[self.n + k] = 0
+        self.subtract(t)
+        self.probe.y[self.n + k] = share
+        return 0
+
+    cdef int measure_wrong(self, double t) except -1 nogil:
+        """Across all that are on the wrong side. Under an `and`, only together do they matter."""
+        cdef Py_ssize_t k
+        self.hold_sides()
+        self.probe.evaluate(t)
+        for k in range(self.count):
+            if not self.modes[k].sliding and self.functions.f[self.count + k] > 0:
+                self.probe.y[self.n + k] = 1 - self.modes[k].side
+        return self.subtract(t)
+
+    cdef void hold_sides(self) noexcept nogil:
+        cdef Py_ssize_t k
+        for k in range(self.count):
+            if self.modes[k].live:
+                self.probe.y[self.n + k] = self.functions.f[k] > 0
+            elif not self.modes[k].sliding:
+                self.probe.y[self.n + k] = self.modes[k].side
+
+    cdef int subtract(self, double t) except -1 nogil:
+        """The jumps are the probe's last values, less those that it has now."""
         cdef Py_ssize_t i
-        cdef double* shares = self.probe.y + self.n
-        cdef double share = shares[k]
-        for i in range(self.count):
-            if not self.modes[i].sliding:
-                shares[i] = self.functions.f[i] > 0 if self.modes[i].live else self.modes[i].side
-        shares[k] = 1
-        self.probe.evaluate(t)
         memcpy(self.jumps, self.probe.f, self.n * sizeof(double))
-        shares[k] = 0
         self.probe.evaluate(t)
-        shares[k] = share
         for i in range(self.n):
             self.jumps[i] -= self.probe.f[i]
         return 0
@@ -134,6 +157,10 @@ cdef class Thresholds:
             if not fabs(self.functions.f[k] - self.levels[k]) <= ALLOWED * self.allowed(k):
                 self.settle(step, k, t)
             self.levels[k] = self.functions.f[k]
+        for k in range(self.count):
+            if self.modes[k].sliding and not self.attracts(k, t):  # as when a lockdown is lifted
+                self.modes[k].sliding, self.modes[k].side = 0, step.y[self.n + k] > 0.5
+                step.y[self.n + k] = self.modes[k].side
         return 0
 
     cdef bint is_sliding(self) noexcept nogil:
@@ -192,9 +219,7 @@ cdef class Thresholds:
             self.wrong_since[k] = -self.wrong_for[k]
         while True:
             step.enclose(self.enclosure, cell.left, cell.right)
-            wrong = self.count + self.enclosure.outputs(
-                Range(step.time_inside(cell.left), step.time_inside(cell.right))
-            )
+            wrong = self.count + self.enclosure.outputs(step.times_inside(cell.left, cell.right))
             unsure, worst, self.due = False, NOTICED, -1
             for k in range(self.count):
                 unsure |= wrong[k].low <= 0 < wrong[k].high
@@ -226,13 +251,15 @@ cdef class Thresholds:
         self.functions.evaluate(t)
         if not self.functions.f[self.count + k] > 0:
             return 0
+        step.load(self.probe, x)
         if self.modes[k].sliding:
             excess = self.functions.f[self.count + k] - fabs(top[0]) - fabs(top[1])
-        step.load(self.probe, x)
-        self.measure_jumps(k, t)
+            self.measure_jumps(k, t)
+        else:
+            self.measure_wrong(t)
         for i in range(self.n):
             moved = excess * fabs(self.jumps[i])
-            moved *= pow(x * step.h - self.wrong_since[k], self.formulation.order(i))
+            moved *= self.formulation.response(i, x * step.h - self.wrong_since[k])
             if isnan(moved):
                 return INFINITY
             harm = max(harm, moved / self.tolerance.allowed(i, fabs(self.probe.y[i]), 0))
@@ -241,25 +268,38 @@ cdef class Thresholds:
     cdef bint commit(self, Step step) except -1 nogil:
         """After the step has moved to its end. Return whether a mode has changed."""
         cdef Py_ssize_t k
-        cdef double t = min(max(step.t, step.earliest), step.latest), g
+        cdef double t = min(max(step.t, step.earliest), step.latest), g, wrong
         cdef bint changed = self.due >= 0
         cdef Mode* mode
         self.evaluate_start(step, t)
         for k in range(self.count):
-            mode, g = self.modes + k, self.functions.f[k]
+            mode, g, wrong = self.modes + k, self.functions.f[k], self.functions.f[self.count + k]
             self.levels[k] = g
             self.wrong_for[k] = 0 if isnan(self.wrong_since[k]) else step.h - self.wrong_since[k]
             if mode.live and (g < 0 or g > 0):
                 self.settle(step, k, t)
                 changed = True
-            elif k == self.due and self.functions.f[self.count + k] > 0:
-                if mode.sliding:
-                    mode[0] = Mode(step.y[self.n + k] > 0.5, 0, 0, mode.level, 0)
-                elif self.attracts(k, t):
-                    mode[0] = Mode(mode.side, 1, 0, g, 1 / self.allowed(k))
-                else:
-                    mode.side = 1 - mode.side
-                step.y[self.n + k], self.wrong_for[k] = mode.side, 0
+            elif wrong > 0 and (k == self.due or not mode.sliding):
+                self.functions.jacobian(t, NULL, self.gradients)
+                # A crossing that has done no harm so far may matter later.
+                if k == self.due or wrong > NEAR * self.allowed(k):
+                    self.switch(step, k, t)
+                    changed = True
             elif mode.level and not mode.sliding and (g if mode.side else -g) > 0:
                 mode.level, changed = 0, True
         return changed
+
+    cdef int switch(self, Step step, Py_ssize_t k, double t) except -1 nogil:
+        cdef Mode* mode = self.modes + k
+        cdef double g = self.functions.f[k]
+        cdef bint near = fabs(g - mode.level) <= NEAR * self.allowed(k) or (
+            self.wrong_for[k] <= RECENT * max(fabs(t), step.h)
+        )
+        if mode.sliding:
+            mode[0] = Mode(step.y[self.n + k] > 0.5, 0, 0, mode.level, 0)
+        elif near and self.attracts(k, t):
+            mode[0] = Mode(mode.side, 1, 0, g, 1 / self.allowed(k))
+        else:
+            mode.side = 1 - mode.side
+        step.y[self.n + k], self.wrong_for[k] = mode.side, 0
+        return 0

@@ -1,14 +1,20 @@
 """The dense output of a whole run."""
 
 cimport cython
+cimport numpy as cnp
 from libc.string cimport memcpy, memset
-
-import numpy as np
 
 from ..simd cimport LANES
 
+cnp.import_array()
+
 cdef enum:
     MAX_NUMBERS = 500_000_000  # 4 GB
+
+
+cdef inline double* data(array) noexcept:
+    """Of a contiguous array of floats. NumPy's own copies would take a tenth of a short run."""
+    return <double*>cnp.PyArray_DATA(<cnp.ndarray>array)
 
 
 @cython.final
@@ -21,12 +27,23 @@ cdef class Trajectory:
     def __init__(self, Py_ssize_t n):
         self.n, self.rows = n, Log(3 + n * (2 + LANES))
 
-    def arrays(self, t0, y0):
+    def arrays(self, double t0, cnp.ndarray y0 not None):
         """The times, the states shaped (states, times), and each step's row from `shift` on."""
-        rows = self.rows.to_array()
-        table = np.empty((1 + self.n, 1 + len(rows)))
-        table[0, 0], table[1:, 0], table[:, 1:] = t0, y0, rows[:, :1 + self.n].T
-        return table[0], table[1:], rows[:, 1 + self.n:]
+        cdef Py_ssize_t i, k, n = self.n, steps = self.rows.count(), width = 2 + n * (1 + LANES)
+        cdef cnp.npy_intp[3] shape = [n, steps + 1, width]
+        t = cnp.PyArray_SimpleNew(1, shape + 1, cnp.NPY_DOUBLE)
+        y = cnp.PyArray_SimpleNew(2, shape, cnp.NPY_DOUBLE)
+        shape[1] = steps
+        pieces = cnp.PyArray_SimpleNew(2, shape + 1, cnp.NPY_DOUBLE)
+        data(t)[0] = t0
+        for i in range(n):
+            data(y)[i * (steps + 1)] = data(y0)[i]
+        for k in range(steps):
+            data(t)[k + 1] = self.rows.row(k)[0]
+            for i in range(n):
+                data(y)[i * (steps + 1) + k + 1] = self.rows.row(k)[1 + i]
+            memcpy(data(pieces) + k * width, self.rows.row(k) + 1 + n, width * sizeof(double))
+        return t, y, pieces
 
     cdef void start(self) noexcept nogil:
         self.rows.clear()

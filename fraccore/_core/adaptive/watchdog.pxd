@@ -1,4 +1,5 @@
 cimport cython
+from libc.math cimport fabs
 
 from ..nonlinear.choice cimport StageSolver
 from .step cimport Step
@@ -29,5 +30,10 @@ cdef class Watchdog:
     cdef bint forbids_forcing(self, int in_a_row, double error_norm) noexcept nogil
     cdef int after_step(self, Step step) noexcept nogil
     cdef int diagnosis(self) noexcept nogil
+    cdef bint is_stuck(self, int status, Step step) noexcept nogil
     cdef int review(self, double t) noexcept nogil
     cdef bint is_exploding(self) noexcept nogil
+
+    cdef inline bint is_in_layer(self, Step step) noexcept nogil:
+        """Whether the step is within rounding of the last stop."""
+        return step.t - self.segment_start <= 1e-12 * fabs(step.t) + 1e-200

@@ -1,7 +1,7 @@
 """Decides when a run is given up, and names the cause."""
 
 cimport cython
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY
 
 from ..nonlinear.report cimport LEFT_DOMAIN
 from ..stepper cimport BLOW_UP, NOT_FINITE, STALLED, TOO_MANY_STEPS, TOO_STIFF
@@ -79,6 +79,14 @@ cdef class Watchdog:
         if self.left_domain:
             return NOT_FINITE
         return TOO_STIFF if self.solver.is_too_large() else STALLED
+
+    cdef bint is_stuck(self, int status, Step step) noexcept nogil:
+        """Whether a run has ended because its steps shrank, and not by overflow."""
+        cdef Py_ssize_t i
+        for i in range(step.n):
+            if fabs(step.y[i]) > OVERFLOW:
+                return False
+        return status == STALLED or status == BLOW_UP
 
     cdef int review(self, double t) noexcept nogil:
         """Give up on a run that will not arrive at its present pace."""

@@ -42,6 +42,8 @@ cdef class Memory:
         self, const Py_ssize_t* groups, const double* orders, Py_ssize_t n_groups
     ) noexcept nogil
     cdef int recall(self, int level, double share, double* out) except -1 nogil
+    cdef const double* recall_table(self, int level, double share) except NULL nogil
+    cdef double weigh(self, Py_ssize_t group, Py_ssize_t start, Py_ssize_t stop) noexcept nogil
     cdef void absorb(self, const double* slopes) noexcept nogil
     cdef int widen(self) except -1 nogil
     cdef int make_room(self, Py_ssize_t count) except -1 nogil

@@ -123,32 +123,40 @@ cdef class Memory:
         self.weighted = modes_felt(1)
         for i in range(n_groups):
             self.fractional |= 0 < orders[i] < 1
-            self.total_weights[i] = mode_weights(
-                orders[i], pow(self.span, orders[i]), 0, self.weighted,
-                self.weights + i * self.stride,
-            )
+            self.total_weights[i] = self.weigh(i, 0, self.weighted)
         for i in range(self.n):
             self.totals[i] = 0
             self.state_weights[i] = self.weights + groups[i] * self.stride
 
+    cdef double weigh(self, Py_ssize_t group, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
+        """As `mode_weights`."""
+        cdef double order = self.orders[group]
+        return mode_weights(
+            order, pow(self.span, order), start, stop, self.weights + group * self.stride
+        )
+
     cdef int recall(self, int level, double share, double* out) except -1 nogil:
         """Fill out[state, node] for a step of this share of the span; level -1 if it has none."""
         cdef Py_ssize_t i, j
-        self.level, self.share = level, share
-        self.window = modes_felt(NODES[0] * share) if self.fractional else 0
-        if self.window > self.valid:
-            self.widen()
-        cdef const double* table = self.exact_recall
-        if level >= 0:
-            table = RECALL + (level % 2 * LENGTH + DEEPEST - level // 2) * LANES
-        else:
-            for i in range(self.window):
-                fill_recall(rate(i) * share, self.exact_recall + i * LANES)
+        cdef const double* table = self.recall_table(level, share)
         self.simd.product(out, self.modes, self.stride, table, self.n, self.window)
         for i in range(self.n):
             for j in range(LANES):
                 out[i * LANES + j] += self.totals[i]
         return 0
+
+    cdef const double* recall_table(self, int level, double share) except NULL nogil:
+        """What is left of each mode at each node, shaped (window, LANES)."""
+        cdef Py_ssize_t i
+        self.level, self.share = level, share
+        self.window = modes_felt(NODES[0] * share) if self.fractional else 0
+        if self.window > self.valid:
+            self.widen()
+        if level >= 0:
+            return RECALL + (level % 2 * LENGTH + DEEPEST - level // 2) * LANES
+        for i in range(self.window):
+            fill_recall(rate(i) * share, self.exact_recall + i * LANES)
+        return self.exact_recall
 
     cdef void absorb(self, const double* slopes) noexcept nogil:
         """Take in the step of the last `recall`, with `slopes` at its nodes."""
@@ -181,10 +189,7 @@ cdef class Memory:
             self.make_room(2 * self.window)
         if self.window > self.weighted:
             for i in range(self.n_groups):
-                mode_weights(
-                    self.orders[i], pow(self.span, self.orders[i]), self.weighted, self.window,
-                    self.weights + i * self.stride,
-                )
+                self.weigh(i, self.weighted, self.window)
             self.weighted = self.window
         if self.last_share == 0:
             for i in range(self.n):

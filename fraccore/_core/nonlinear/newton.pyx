@@ -68,7 +68,7 @@ cdef class Newton:
         cdef double* changes = self.changes
         cdef double change, residual, previous = 0, ratio, scale
         count[0] = 0
-        if step.h != self.factored_step:
+        if step.h != self.factored_step or not step.steady:
             self.factorizations += 1
             self.factored_step = 0
             if self.linear.factor(self.jacobian, step.matrices, step.factors, accuracy.absolute):

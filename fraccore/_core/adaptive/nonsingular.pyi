@@ -1,0 +1,4 @@
+from .formulation import Formulation
+
+class NonsingularKernel(Formulation):
+    def __init__(self, n: int, span: float, exponential: bool, continuous: bool) -> None: ...

@@ -1,0 +1,1 @@
+cdef bint invert(double* block) noexcept nogil
