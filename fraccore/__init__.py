@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     from .fitting import Fit, Free, fit
     from .models.scenario import Scenario, scenario
     from .reading import read_series
+    from .samples import fractional_derivative, fractional_integral
     from .solvers.derivatives import AtanganaBaleanu, CaputoFabrizio
     from .solvers.series import Series, series
 
@@ -61,6 +62,8 @@ __all__ = [
     "analyze",
     "equilibria",
     "fit",
+    "fractional_derivative",
+    "fractional_integral",
     "is_stable",
     "mittag_leffler",
     "models",
@@ -83,6 +86,7 @@ _LAZY = {
         ".models.scenario": "Scenario scenario",
         ".reading": "read_series",
         ".solvers.derivatives": "AtanganaBaleanu CaputoFabrizio",
+        ".samples": "fractional_derivative fractional_integral",
         ".solvers.series": "Series series",
     }.items()
     for name in names.split()

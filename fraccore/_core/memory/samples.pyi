@@ -1,0 +1,3 @@
+from ..._support.arrays import Array
+
+def integrate(t: Array, values: Array, order: float, derivative: int) -> Array: ...

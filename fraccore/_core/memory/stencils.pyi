@@ -1,0 +1,3 @@
+from ..._support.arrays import Array
+
+def slopes(t: Array, values: Array, errors: Array) -> tuple[Array, Array]: ...
