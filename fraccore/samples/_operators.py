@@ -142,8 +142,8 @@ def _check_rounding(result: Array, errors: Array, t: Array, rows: Array, order: 
         times = t[doubtful.any(axis=0)]
         warnings.warn(
             f"rounding may change the derivative by over {_MAX_ROUNDING_SHARE:.0%} at "
-            f"{times.size} of the samples, from t = {times[0]:g} to {times[-1]:g}. They lie too "
-            "close for this order: use fewer there.",
+            f"{times.size} of the samples, from t = {times[0]:g} to {times[-1]:g}. They lie "
+            "too close for this order: use fewer there.",
             AccuracyWarning,
             stacklevel=3,
         )

@@ -4,10 +4,11 @@ The latest piece of the curve is integrated in closed form, and the modes hold a
 A piece is a polynomial in v, which runs from 0 at its end to 1 at its start.
 """
 
+cimport cython
 from libc.math cimport exp, pow, tgamma
 
 from ..linear.base cimport check_signals
-from .modes cimport mode_weights, modes_felt, rate
+from .modes cimport DECAYED, mode_weights, modes_felt, rate
 from .stencils cimport POINTS, POLL_SAMPLES, fill_piece
 
 import numpy as np
@@ -15,8 +16,10 @@ import numpy as np
 cdef enum:
     POWERS = POINTS + 1  # of a piece's antiderivative
     TERMS = 15  # of the series of exp(-z), which reach rounding at SERIES_LIMIT
+    FEW_TERMS = 5  # which do so at FEW_TERMS_LIMIT. Most modes are that slow.
 
 cdef double SERIES_LIMIT = 0.5  # of z, a rate times a gap. Below it, integration by parts cancels.
+cdef double FEW_TERMS_LIMIT = 1e-3
 
 # (-1)^j / j!, and that times the integral of v^(j + k) over [0, 1]
 cdef double[::1] DECAY_SERIES = np.append(1, np.cumprod(-1 / np.arange(1, TERMS)))
@@ -25,57 +28,95 @@ cdef double[:, ::1] INTAKE_SERIES = np.asarray(DECAY_SERIES) / (
 )
 
 
+@cython.final
 cdef class Past:
     """The pieces so far, each weighted by exp(-rate lag). The span is the unit of time."""
 
     cdef double[::1] rates, weights, modes
+    cdef double[::1] changes  # exp(-z) - 1, as exp(-z) would round the same way at each even gap
+    cdef double[::1] intakes  # the integrals of exp(-z v) times the piece
     cdef double total, total_weight  # of the mode that never decays
     cdef Py_ssize_t count  # of the modes that outlast the next gap
 
     def __init__(self, double order, double shortest_gap):
         cdef Py_ssize_t mode, room = modes_felt(shortest_gap)
         self.rates = np.array([rate(mode) for mode in range(room)])
-        self.weights, self.modes = np.empty(room), np.empty(room)
+        self.weights, self.modes, self.changes, self.intakes = np.empty((4, room))
         self.total_weight = mode_weights(order, 1, 0, room, &self.weights[0])
+
+    cdef void forget(self, double first_gap) noexcept nogil:
+        self.count, self.total = modes_felt(first_gap), 0
+        self.modes[:self.count] = 0
 
     cdef double advance(self, const double[::1] piece, double gap, double next_gap) noexcept nogil:
         """Return the earlier pieces' integral at the end of `piece`, and then take that in.
 
         `piece` has been multiplied by `gap`.
         """
-        cdef Py_ssize_t mode, j, k, slow = 0, kept = modes_felt(next_gap)
-        cdef double[TERMS] series, decay_series
-        cdef double[POWERS] at_end, at_start
-        cdef double z, decay, intake, inverse, near, far
+        cdef Py_ssize_t mode, slow = 0, kept = modes_felt(next_gap)
         cdef double integral = self.total_weight * self.total
-        cdef double[::1] modes = self.modes, rates = self.rates, weights = self.weights
-        for j in range(TERMS):
-            series[j], decay_series[j] = 0, DECAY_SERIES[j]
-            for k in range(POWERS):
-                series[j] += piece[k] * INTAKE_SERIES[k, j]
-        fill_derivatives(piece, at_end, at_start)
-        for mode in range(self.count, kept):
-            modes[mode] = 0
-        while slow < self.count and rates[slow] * gap < SERIES_LIMIT:
+        while slow < self.count and self.rates[slow] * gap < SERIES_LIMIT:
             slow += 1
-        for mode in range(slow):
-            z, decay, intake = rates[mode] * gap, 0, 0
-            for j in range(TERMS - 1, 0, -1):
-                decay, intake = (decay + decay_series[j]) * z, (intake + series[j]) * z
-            modes[mode] += modes[mode] * decay  # 1 + decay would round the same way at each step
-            integral += weights[mode] * modes[mode]
-            modes[mode] += intake + series[0]
-        for mode in range(slow, max(self.count, kept)):
-            z, near, far = rates[mode] * gap, 0, 0
-            decay, inverse = exp(-z) if mode < self.count else 0, 1 / z
-            for k in range(POWERS - 1, -1, -1):
-                near, far = (near + at_end[k]) * inverse, (far + at_start[k]) * inverse
-            modes[mode] *= decay
-            integral += weights[mode] * modes[mode]
-            modes[mode] += near - decay * far
-        self.total += series[0]
+        self.total += fill_slow(piece, gap, self.rates, slow, self.changes, self.intakes)
+        fill_fast(piece, gap, self.rates, slow, max(self.count, kept), self.changes, self.intakes)
+        for mode in range(self.count):
+            self.modes[mode] += self.modes[mode] * self.changes[mode]
+            integral += self.weights[mode] * self.modes[mode]
+            self.modes[mode] += self.intakes[mode]
+        for mode in range(self.count, kept):  # these remember nothing but this piece
+            self.modes[mode] = self.intakes[mode]
         self.count = kept
         return integral
+
+
+cdef double fill_slow(
+    const double[::1] piece, double gap, const double[::1] rates, Py_ssize_t stop,
+    double[::1] changes, double[::1] intakes,
+) noexcept nogil:
+    """Fill changes[:stop] and intakes[:stop] by series in z. Return the intake at z = 0."""
+    cdef double[TERMS] series, decay_series
+    cdef Py_ssize_t mode, j, k, slowest = 0
+    for j in range(TERMS):
+        series[j], decay_series[j] = 0, DECAY_SERIES[j]
+        for k in range(POWERS):
+            series[j] += piece[k] * INTAKE_SERIES[k, j]
+    while slowest < stop and rates[slowest] * gap < FEW_TERMS_LIMIT:
+        slowest += 1
+    for mode in range(slowest):
+        changes[mode] = series_tail(decay_series, FEW_TERMS, rates[mode] * gap)
+        intakes[mode] = series_tail(series, FEW_TERMS, rates[mode] * gap) + series[0]
+    for mode in range(slowest, stop):
+        changes[mode] = series_tail(decay_series, TERMS, rates[mode] * gap)
+        intakes[mode] = series_tail(series, TERMS, rates[mode] * gap) + series[0]
+    return series[0]
+
+
+cdef inline double series_tail(const double* series, int terms, double z) noexcept nogil:
+    """A power series without its constant term."""
+    cdef double total = 0
+    cdef int j
+    for j in range(terms - 1, 0, -1):
+        total = (total + series[j]) * z
+    return total
+
+
+cdef void fill_fast(
+    const double[::1] piece, double gap, const double[::1] rates, Py_ssize_t start, Py_ssize_t stop,
+    double[::1] changes, double[::1] intakes,
+) noexcept nogil:
+    """Fill changes[start:stop] and intakes[start:stop], by integration by parts."""
+    cdef double[POWERS] at_end, at_start
+    cdef double z, decay, inverse, near, far
+    cdef Py_ssize_t mode, k
+    fill_derivatives(piece, at_end, at_start)
+    for mode in range(start, stop):
+        z = rates[mode] * gap
+        changes[mode] = exp(-z) if z < DECAYED else 0
+    for mode in range(start, stop):  # apart from exp, so that the compiler can use vectors
+        decay, inverse, near, far = changes[mode], 1 / (rates[mode] * gap), 0, 0
+        for k in range(POWERS - 1, -1, -1):
+            near, far = (near + at_end[k]) * inverse, (far + at_start[k]) * inverse
+        changes[mode], intakes[mode] = decay - 1, near - decay * far
 
 
 cdef inline void fill_derivatives(
@@ -118,17 +159,17 @@ def integrate(const double[::1] t, const double[:, ::1] values, double order, in
     cdef double[:, ::1] out = result
     cdef Py_ssize_t row, i, k, gaps = t.shape[0] - 1
     cdef double gap, latest, area, span = t[gaps] - t[0], scale = pow(span, order - derivative)
-    cdef const double[::1] shares = np.append(np.diff(t) / span, 1)
+    cdef const double[::1] y, shares = np.append(np.diff(t) / span, 1)
     cdef double[::1] piece = np.empty(POWERS)
     cdef double[::1] moments = order / (np.arange(POWERS) + order) / tgamma(order + 1)
     cdef Past past = Past(order, np.min(shares))
     with nogil:
         for row in range(values.shape[0]):
-            past.count, past.total, area = modes_felt(shares[0]), 0, 0
-            past.modes[:past.count] = 0
+            past.forget(shares[0])
+            y, area = values[row], 0
             for i in range(gaps):
                 gap, latest = shares[i], 0
-                fill_piece(t, values[row], i, piece)
+                fill_piece(t, y, i, piece)
                 if derivative > 0:
                     differentiate(piece, gap)
                 elif derivative < 0:

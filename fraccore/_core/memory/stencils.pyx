@@ -13,7 +13,7 @@ import numpy as np
 # A stencil's next point lies beyond its last by at least these shares. Even times all pass.
 cdef double GAP_SHARE = 0.5  # of the gap that it serves
 cdef double DISTANCE_SHARE = 0.3  # of the last point's distance from that gap
-cdef double WIDENING = 16  # between the separations that are tried for a slope
+cdef double WIDENING = 128  # between the separations tried for a slope: two tries for 1e6 samples
 cdef double WIDEST = 1e-3  # of the span. Here a quintic's error meets rounding, for smooth data.
 
 
@@ -114,7 +114,8 @@ cdef (double, double) widest_slope(
         wider, wider_bound = stencil_slope(t, y, errors, i, separation)
         if fabs(wider - slope) > bound + wider_bound:
             break
-        slope, bound = wider, wider_bound
+        if wider_bound < bound:
+            slope, bound = wider, wider_bound
     return slope, bound
 
 
