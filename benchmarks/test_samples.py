@@ -23,8 +23,11 @@ def test_cost_grows_linearly(alpha, benchmark, time_ratio, report):
     long, short = [(np.exp(t), t, alpha) for t in (uneven(10**6), uneven(10**5))]
     result = benchmark.pedantic(fc.fractional_derivative, long)
     assert result[-1] == pytest.approx(np.exp(END) * gammainc(0.5, END), rel=1e-7)
-    ratio = time_ratio(
-        lambda: fc.fractional_derivative(*long), lambda: fc.fractional_derivative(*short), 4
+    # Ten short calls, as one alone could fit in a quiet spell that the long call cannot.
+    ratio = 10 * time_ratio(
+        lambda: fc.fractional_derivative(*long),
+        lambda: [fc.fractional_derivative(*short) for _ in range(10)],
+        3,
     )
     report(f"derivative of order {alpha}, 1e6 uneven samples (s)", benchmark.stats["min"])
     report("  over 1e5", ratio, at_most=12)
