@@ -15,6 +15,7 @@ cdef class Log:
     cdef Py_ssize_t width, length, capacity
 
     cdef double* append(self) except NULL nogil
+    cdef void shrink(self) noexcept nogil
     cdef void drop_first(self, Py_ssize_t count) noexcept nogil
 
     cdef inline void clear(self) noexcept nogil:

@@ -99,6 +99,12 @@ cdef class Log:
         self.length += 1
         return self.rows + (self.length - 1) * self.width
 
+    cdef void shrink(self) noexcept nogil:
+        """Give back the room for further rows."""
+        cdef void* shrunk = realloc(self.rows, max(self.size(), 1) * sizeof(double))
+        if shrunk != NULL:
+            self.rows, self.capacity = <double*>shrunk, self.length
+
     cdef void drop_first(self, Py_ssize_t count) noexcept nogil:
         self.length -= count
         if count:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from .graph import Graph
 
 # Beyond these, comparisons are evaluated as they stand: they are crossed, but nothing can slide.
-MAX_THRESHOLDS = 200
+MAX_THRESHOLDS, MAX_STATES = 200, 400
 _MAX_NEW_NODES = 100_000
 
 _MODE = ("side", "sliding", "live", "level", "gain")  # as in thresholds.pxd
@@ -48,7 +48,7 @@ def find_thresholds(graph: Graph, outputs: Sequence[int]) -> list[Threshold]:
 def with_sliding(graph: Graph, outputs: Sequence[int]) -> Sliding | None:
     """None if there is no threshold, or there are too many."""
     thresholds, limit = find_thresholds(graph, outputs), len(graph.nodes) + _MAX_NEW_NODES
-    if not 0 < len(thresholds) <= MAX_THRESHOLDS:
+    if not 0 < len(thresholds) <= MAX_THRESHOLDS or len(outputs) > MAX_STATES:
         return None
     apply, one = graph.apply, graph.number(1.0)
     states, params, constraints, wrong = [], [], [], []

@@ -86,6 +86,8 @@ class Assembly:
             what = "an order above 2" if expansion.lags is None else "delays"
             if is_low_level(self._problem.rhs):
                 raise ValueError(f"a LowLevelCallable cannot take {what}; write a Model")
+            if expansion.chains.columns and options.jac_sparsity is not None:
+                raise ValueError("jac_sparsity cannot be combined with an order above 2")
             if options.jac is not None or options.vectorized:
                 raise ValueError(
                     f"jac and vectorized cannot be combined with {what}; leave them out"

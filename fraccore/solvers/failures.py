@@ -22,9 +22,9 @@ _CAUSES = {
     ),
     Status.ERROR_CODE: "rhs returned an error code, or raised, after t = {t}.",
     Status.TOO_STIFF: (
-        "the system is stiff from t = {t} on, and too large for the stiff path, which takes "
-        "2000 states of one order, or 400 of several or on a threshold. Use "
-        "fewer states or a shorter span."
+        "the system is stiff from t = {t} on, and too large for dense factors, which take 2000 "
+        "states of one order or 400 of several. If each state depends on few others, give a sparse "
+        "jac or jac_sparsity, or trace the function with Model.from_function."
     ),
     Status.NEGATIVE_LAG: (
         "a lag is negative or undefined at or just after t = {t}. A delay can only read the past."

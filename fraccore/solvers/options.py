@@ -25,6 +25,7 @@ class Options(NamedTuple):
     delays: Any = None
     derivative: Any = "caputo"
     variable_order: Any = None  # the argument alpha, if it varies; the problem's orders are then 1
+    jac_sparsity: Any = None
 
 
 class Use(NamedTuple):
@@ -52,6 +53,7 @@ USES = {
     "delays": Use(),
     "derivative": Use(),
     "variable_order": Use(),
+    "jac_sparsity": Use(),
 }
 STORED = tuple(name for name, use in USES.items() if use.stored)
 # They say what is solved, and not how. So they are never dropped to suit a method.

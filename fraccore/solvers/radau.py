@@ -9,11 +9,13 @@ import numpy as np
 
 from .._core.stepper import Stepper
 from .._support.arrays import Array, real_array, real_number
+from .._support.resources import check_memory
 from ..equations.model import Model, compiled
 from ..errors import SolverError, warn_accuracy
 from .arguments import LONGEST_SPAN, per_state
 from .dense import subdivide
 from .events import EventSet
+from .jacobians import MOST_DENSE_STATES, check_jacobian, sparsity_of_function, sparsity_of_tape
 from .method import Method, largest_error
 from .options import Options
 from .problem import Problem
@@ -31,6 +33,8 @@ _REFERENCE_STEPS, _REFERENCE_STEPS_OF_FUNCTION = 7.3, 257.3
 _GOLDEN = 0.618  # of the user's max_step
 _SHORTEST_TRIED, _SPAN_GROWTH = 1e-6, 10  # of |t0|; from one try at an open end to the next
 _SHIFTS_LEFT_OUT = 1000  # on each side of a reset, in the error of its time
+# About what the modes and a step's arrays take, and the dense output of the fewest steps
+_NUMBERS_PER_STATE, _NUMBERS_KEPT_PER_STATE = 250, 200
 _NO_BREAKPOINTS = np.empty(0)
 
 
@@ -40,6 +44,7 @@ class Radau(Method):
         "rtol",
         "atol",
         "jac",
+        "jac_sparsity",
         "breakpoints",
         "events",
         "vectorized",
@@ -76,8 +81,12 @@ class Radau(Method):
             self.first_step = _step_bound("first_step", options.first_step)
         if options.vectorized not in (True, False):
             raise TypeError(f"vectorized must be True or False, not {options.vectorized!r}")
-        if options.jac is not None:
-            _check_jacobian(options.jac, problem)
+        if options.jac is not None or options.jac_sparsity is not None:
+            check_jacobian(options, problem)
+        if (n := len(problem.names)) > MOST_DENSE_STATES:
+            kept = _NUMBERS_KEPT_PER_STATE * (problem.t_eval is None)
+            remedy = "Use fewer states" + ", or give t_eval to keep fewer times" * bool(kept)
+            check_memory(n * (_NUMBERS_PER_STATE + kept), f"a run of {n:,} states", remedy + ".")
         self.assembly  # noqa: B018 (it checks the expressions)
 
     def check_orders(self, orders: list[float]) -> None:
@@ -109,6 +118,8 @@ class Radau(Method):
                 assembly.formulation(t_end - t0),
                 len(problem.names),
             )
+        if len(problem.names) > MOST_DENSE_STATES:
+            integrator = functools.partial(integrator, find_sparsity=self._sparsity)
         return integrator(
             rhs,
             t0,
@@ -119,6 +130,16 @@ class Radau(Method):
             schedule(t0, t_end, breakpoints, switches),
             *parts,
         )
+
+    def _sparsity(self) -> object:
+        """Of the Jacobian, or None. The solver asks once it finds the problem stiff."""
+        rhs, assembly = self.problem.rhs, self.assembly
+        if not isinstance(rhs, Model):
+            return sparsity_of_function(self.options, self.problem)
+        if assembly is None:
+            return sparsity_of_tape(compiled(rhs).rhs.tape)
+        expansion = assembly.expansion
+        return None if expansion.thresholds else sparsity_of_tape(expansion.rhs, expansion.lagged_states)
 
     def run(self, progress: bool | float = False) -> Solution:
         """The modes need a finite span, so an open end is tried at ever later times."""
@@ -228,13 +249,3 @@ def _breakpoints(breakpoints: Any) -> Array:
     if np.isnan(times).any():
         raise ValueError("breakpoints must be times, but one is NaN")
     return times
-
-
-def _check_jacobian(jac: Any, problem: Problem) -> None:
-    if isinstance(problem.rhs, Model):
-        raise ValueError("a Model has its exact Jacobian, so jac cannot be given with one")
-    if not callable(jac):
-        n = len(problem.names)
-        shape = real_array("jac", jac.toarray() if hasattr(jac, "toarray") else jac).shape
-        if shape != (n, n) and not (n == 1 and set(shape) <= {1}):
-            raise ValueError(f"jac must be a function or a matrix of shape {n, n}, not {shape}")

@@ -76,6 +76,7 @@ def solve(
     delays: Sequence[Expression] | None = None,
     initial_derivatives: Sequence[Slopes] | None = None,
     derivative: Derivative = "caputo",
+    jac_sparsity: Matrix | None = None,
 ) -> Solution:
     """Solve the fractional equation D^alpha y = f(t, y) with y(t0) = y0.
 
@@ -103,7 +104,7 @@ def solve(
         It is then ``f(t, y, lagged, *args)``, with `lagged` shaped (states, delays).
     rtol, atol : number, or one per state
         For "radau": the error is kept near ``atol + rtol * abs(y)``.
-    jac, vectorized, events
+    jac, jac_sparsity, vectorized, events
         For "radau", as in SciPy's ``solve_ivp``. An event may also be a string, or an
         `Event`, which can reset states and parameters.
     breakpoints : times
@@ -145,6 +146,8 @@ def solve(
         history,
         delays,
         derivative,
+        None,
+        jac_sparsity,
     )
     if is_variable(alpha):
         options, alpha = options._replace(variable_order=alpha), 1

@@ -26,8 +26,8 @@ cdef class ErrorEstimate:
     cdef double* defects  # (states,): the error in y from the defect of f at the start
     cdef double* damped  # (states, LANES): what a stiff system leaves of those
 
-    cdef Error of(self, Step step) noexcept nogil
+    cdef int measure(self, Step step, Error* out) except -1 nogil
     cdef double norm_of_defect(
         self, Step step, Py_ssize_t state, double defect, double share
     ) noexcept nogil
-    cdef double damped_defect_norm(self) noexcept nogil
+    cdef double damped_defect_norm(self) except -1 nogil

@@ -29,7 +29,7 @@ cdef class ErrorEstimate:
         self.rises, self.damped = arena.doubles(n * LANES), arena.doubles(n * LANES)
         self.scales, self.defects, self.gains = arena.doubles(n), arena.doubles(n), arena.doubles(n)
 
-    cdef Error of(self, Step step) noexcept nogil:
+    cdef int measure(self, Step step, Error* out) except -1 nogil:
         """The larger of two estimates: the top Legendre coefficient of the dense output, and how
         far the polynomial of f misses f at the step's start, which shows a jump anywhere.
         """
@@ -66,8 +66,8 @@ cdef class ErrorEstimate:
                 error = Error(ratio if isfinite(ratio) else INFINITY, self.formulation.order(i))
         if defect_norm > error.norm and self.solver.used_newton():
             defect_norm = self.damped_defect_norm()
-        error.norm = max(error.norm, defect_norm)
-        return error
+        out[0] = Error(max(error.norm, defect_norm), error.order)
+        return 0
 
     cdef double norm_of_defect(
         self, Step step, Py_ssize_t state, double defect, double share
@@ -80,7 +80,7 @@ cdef class ErrorEstimate:
         cdef double stiffness = share * step.factors[state] * self.solver.rate(state)
         return defect * share * self.gains[state] / ((1 + stiffness) * self.scales[state])
 
-    cdef double damped_defect_norm(self) noexcept nogil:
+    cdef double damped_defect_norm(self) except -1 nogil:
         """A stiff state damps an error in f: Hairer and Wanner (1996), section IV.8."""
         cdef Py_ssize_t j
         cdef double norm = 0

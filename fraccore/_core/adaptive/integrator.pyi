@@ -1,3 +1,5 @@
+from collections.abc import Callable
+
 from ..._support.arrays import Array
 from ..nonlinear.choice import StageSolver
 from ..rhs.base import Rhs
@@ -29,4 +31,5 @@ class Integrator(Stepper):
         thresholds: Thresholds | None = ...,
         formulation: Formulation | None = ...,
         n_visible: int = ...,
+        find_sparsity: Callable[[], object] | None = ...,
     ) -> None: ...

@@ -72,6 +72,7 @@ cdef class Integrator(Stepper):
         self, Rhs rhs, t0, t_end, t_eval, rtol, atol, Controller controller not None,
         Schedule schedule not None, Events events=None, Delays delays=None,
         Thresholds thresholds=None, Formulation formulation=None, Py_ssize_t n_visible=0,
+        find_sparsity=None,
     ):
         Stepper.__init__(self, rhs, t0, t_end, t_eval)
         arena, span = self.arena, self.t_end - self.t0
@@ -83,7 +84,7 @@ cdef class Integrator(Stepper):
         self.step, self.controller = Step(rhs, self.n_visible, delays, arena), controller
         self.formulation = Formulation(self.n, span, arena) if formulation is None else formulation
         self.tolerance = Tolerance(rhs, self.formulation, rtol, atol, arena)
-        self.solver = StageSolver(rhs, self.tolerance, arena)
+        self.solver = StageSolver(rhs, self.tolerance, find_sparsity, arena)
         self.estimate = ErrorEstimate(self.n, self.formulation, self.tolerance, self.solver, arena)
         if delays is not None or written and written.tape.n_nonlinear:
             self.features = FeatureSearch(rhs, self.estimate)
@@ -247,7 +248,7 @@ cdef class Integrator(Stepper):
             self.thresholds.prepare(self.step)
         cdef int outcome = self.solver.solve(self.step)
         if outcome == CONVERGED:
-            error = self.estimate.of(self.step)
+            self.estimate.measure(self.step, &error)
         elif outcome == LEFT_DOMAIN and self.thresholds is not None and self.thresholds.make_live():
             self.load_modes()
             return RUNNING

@@ -28,22 +28,28 @@ cdef class Trajectory:
         self.n, self.rows = n, Log(3 + n * (2 + LANES))
 
     def arrays(self, double t0, cnp.ndarray y0 not None):
-        """The times, the states shaped (states, times), and each step's row from `shift` on."""
-        cdef Py_ssize_t i, k, n = self.n, steps = self.rows.count(), width = 2 + n * (1 + LANES)
-        cdef cnp.npy_intp[3] shape = [n, steps + 1, width]
+        """The times, the states shaped (states, times), and each step's row from `shift` on.
+
+        The last is a view of the rows, which leave this trajectory.
+        """
+        cdef Py_ssize_t i, k, n = self.n, steps = self.rows.count()
+        cdef Log rows = self.rows
+        cdef cnp.npy_intp[3] shape = [n, steps + 1, rows.width]
         t = cnp.PyArray_SimpleNew(1, shape + 1, cnp.NPY_DOUBLE)
         y = cnp.PyArray_SimpleNew(2, shape, cnp.NPY_DOUBLE)
         shape[1] = steps
-        pieces = cnp.PyArray_SimpleNew(2, shape + 1, cnp.NPY_DOUBLE)
+        rows.shrink()
+        self.rows = Log(rows.width)
+        table = cnp.PyArray_SimpleNewFromData(2, shape + 1, cnp.NPY_DOUBLE, rows.row(0))
+        cnp.set_array_base(table, rows)
         data(t)[0] = t0
         for i in range(n):
             data(y)[i * (steps + 1)] = data(y0)[i]
         for k in range(steps):
-            data(t)[k + 1] = self.rows.row(k)[0]
+            data(t)[k + 1] = rows.row(k)[0]
             for i in range(n):
-                data(y)[i * (steps + 1) + k + 1] = self.rows.row(k)[1 + i]
-            memcpy(data(pieces) + k * width, self.rows.row(k) + 1 + n, width * sizeof(double))
-        return t, y, pieces
+                data(y)[i * (steps + 1) + k + 1] = rows.row(k)[1 + i]
+        return t, y, table[:, 1 + n:]
 
     cdef void start(self) noexcept nogil:
         self.rows.clear()

@@ -14,5 +14,5 @@ cdef class LinearSolver:
         """Return 1 if the matrix is singular. `sizes` are the states' typical sizes."""
         return 1
 
-    cdef void solve(self, double* values) noexcept nogil:
-        pass
+    cdef int solve(self, double* values) except -1 nogil:
+        return 0

@@ -86,7 +86,7 @@ cdef class BlockSolver(LinearSolver):
             for at in range(rows * LANES):
                 out[at] -= product[at]
 
-    cdef void solve(self, double* values) noexcept nogil:
+    cdef int solve(self, double* values) except -1 nogil:
         cdef Py_ssize_t i, first
         cdef double* x
         for i in range(self.n):
@@ -102,6 +102,7 @@ cdef class BlockSolver(LinearSolver):
             )
             self.simd.product(self.product, x, LANES, self.block(i, i), 1, LANES)
             memcpy(x, self.product, LANES * sizeof(double))
+        return 0
 
 
 cdef bint invert(double* block) noexcept nogil:

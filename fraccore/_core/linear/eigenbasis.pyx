@@ -116,7 +116,7 @@ cdef class EigenbasisSolver(LinearSolver):
                 check_signals()
         return 0
 
-    cdef void solve(self, double* values) noexcept nogil:
+    cdef int solve(self, double* values) except -1 nogil:
         cdef int e, i, j, n = self.n, one = 1, info
         cdef double real, imaginary
         cdef double complex* u
@@ -142,3 +142,4 @@ cdef class EigenbasisSolver(LinearSolver):
                     values[i * LANES + j] += self.scales[i] * (
                         self.backward[e][j].real * real - self.backward[e][j].imag * imaginary
                     )
+        return 0

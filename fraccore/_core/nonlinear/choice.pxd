@@ -19,6 +19,10 @@ cdef class StageSolver:
     cdef double* relative
     cdef Report report  # of the last solve
     cdef bint by_newton  # that solve
+    cdef object find_sparsity, sparsity  # the first gives the second, or None
+    cdef bint surveyed, is_sparse, newton_is_sparse
+    cdef double sparse_factor_cost, sparse_solve_cost
+    cdef int patience
     cdef bint one_matrix, constrained
     cdef bint stiff, too_large, in_eigenbasis, newton_is_in_eigenbasis
     # Roughly in nanoseconds
@@ -30,10 +34,11 @@ cdef class StageSolver:
     cdef void constrain(self, bint constrained) noexcept nogil
     cdef void choose_linear_solver(self) noexcept nogil
     cdef int solve(self, Step step) except -1 nogil
-    cdef bint note_rejection(self, bint failed, double steps_ahead) noexcept nogil
-    cdef double limit_growth(self, double factor, double steps_ahead) noexcept nogil
-    cdef bint switch_to_newton(self) noexcept nogil
-    cdef void add_fixed_point_cost(self, bint limited_step, double steps_ahead) noexcept nogil
+    cdef bint note_rejection(self, bint failed, double steps_ahead) except -1 nogil
+    cdef double limit_growth(self, double factor, double steps_ahead) except -1 nogil
+    cdef bint switch_to_newton(self) except -1 nogil
+    cdef int add_fixed_point_cost(self, bint limited_step, double steps_ahead) except -1 nogil
+    cdef int survey(self) except -1 with gil
     cdef int make_newton(self) except -1 with gil
 
     cdef inline bint used_newton(self) noexcept nogil:
@@ -43,9 +48,9 @@ cdef class StageSolver:
         """A bound on how fast the state relaxes, or 0 if the last step was not stiff."""
         return self.newton.rate(state) if self.by_newton else 0
 
-    cdef inline void damp(self, double* values) noexcept nogil:
+    cdef inline int damp(self, double* values) except -1 nogil:
         """Multiply by (I - M J)^-1, after a step that used Newton's method."""
-        self.newton.damp(values)
+        return self.newton.damp(values)
 
     cdef inline bint is_too_large(self) noexcept nogil:
         return self.too_large

@@ -27,6 +27,7 @@ cdef class Newton:
     cdef double factored_step  # 0 if the factors are out of date
     cdef bint current  # the Jacobian served well on the last step
     cdef int factorizations  # on this step
+    cdef int patience
 
     cdef int solve(self, Step step, const Accuracy* accuracy, Report* report) except -1 nogil
     cdef int update_jacobian(self, Step step) except -1 nogil
@@ -43,5 +44,5 @@ cdef class Newton:
     cdef inline double rate(self, Py_ssize_t state) noexcept nogil:
         return self.jacobian.row_norm(state)
 
-    cdef inline void damp(self, double* values) noexcept nogil:
-        self.linear.solve(values)
+    cdef inline int damp(self, double* values) except -1 nogil:
+        return self.linear.solve(values)

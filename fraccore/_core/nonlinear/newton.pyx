@@ -7,7 +7,7 @@ from libc.float cimport DBL_EPSILON
 from libc.math cimport copysign, fabs, isfinite, isnan
 from libc.string cimport memcpy
 
-from ..simd cimport LANES, Row, chosen_kernels
+from ..simd cimport LANES, chosen_kernels
 from .report cimport CONVERGED, DIVERGED, LEFT_DOMAIN, STAGNATION, Outcome
 
 cdef enum:
@@ -31,10 +31,13 @@ cdef double SHORTFALL_OF_TERMS = 0.02
 
 @cython.final
 cdef class Newton:
-    def __init__(self, Rhs rhs not None, Tolerance tolerance, LinearSolver linear not None):
+    """`patience` is how many more iterations a step may take before it pays to factor anew."""
+
+    def __init__(self, Rhs rhs, Tolerance tolerance, Jacobian jacobian, linear, int patience=0):
         cdef Py_ssize_t n = rhs.n_states
         cdef Arena arena = Arena()
-        self.rhs, self.tolerance, self.linear, self.jacobian = rhs, tolerance, linear, Jacobian(rhs)
+        self.rhs, self.tolerance, self.linear, self.jacobian = rhs, tolerance, linear, jacobian
+        self.patience = patience
         self.n, self.arena, self.simd = n, arena, chosen_kernels()
         self.changes, self.slope_changes = arena.doubles(n * LANES), arena.doubles(n * LANES)
         self.scales = arena.doubles(n)
@@ -42,7 +45,7 @@ cdef class Newton:
 
     cdef int solve(self, Step step, const Accuracy* accuracy, Report* report) except -1 nogil:
         """Solve for step.Y and step.F, and return the number of factorizations."""
-        cdef bint fresh = not self.current
+        cdef bint fresh = not self.current or (self.patience and step.h != self.factored_step)
         self.factorizations = 0
         if fresh:
             self.update_jacobian(step)
@@ -50,7 +53,9 @@ cdef class Newton:
         if report.outcome != CONVERGED and not fresh:
             self.update_jacobian(step)
             report.outcome = <Outcome>self.iterate(step, accuracy, &report.iterations)
-        self.current = report.outcome == CONVERGED and report.iterations <= QUICK_ITERATIONS
+        self.current = report.outcome == CONVERGED and (
+            report.iterations <= QUICK_ITERATIONS + self.patience
+        )
         return self.factorizations
 
     cdef int update_jacobian(self, Step step) except -1 nogil:
@@ -105,7 +110,7 @@ cdef class Newton:
                 ratio = change / previous
                 if change * max(ratio, MIN_RATIO) <= 1 - ratio:
                     break
-                if ratio > SLOW_RATIO or count[0] == MAX_ITERATIONS:
+                if ratio > SLOW_RATIO or count[0] == MAX_ITERATIONS + self.patience:
                     if change <= STAGNATION:
                         break
                     if ratio > DIVERGING_RATIO or count[0] > 2:
@@ -134,10 +139,9 @@ cdef class Newton:
         )
 
     cdef bint responds(self, Step step, double nudge) except -1 nogil:
-        cdef Py_ssize_t i, j, n = self.n
-        cdef double term, expected, total, shortfall, rounding
+        cdef Py_ssize_t i, n = self.n
+        cdef double expected, total, shortfall, rounding
         cdef double* y = self.rhs.y
-        cdef Row row
         for i in range(n):
             y[i] = step.last_value(i)
             self.nudges[i] = nudge * (fabs(y[i]) + SIZE_IN_ATOL * self.tolerance.atol(i))
@@ -145,12 +149,8 @@ cdef class Newton:
             y[i] += self.nudges[i]
         self.rhs.evaluate(step.times[LANES - 1])
         for i in range(n):
-            row = self.jacobian.row(i)
-            if step.factors[i] * fabs(row[i]) > 1:
-                expected = total = 0
-                for j in range(n):
-                    term = row[j] * self.nudges[j]
-                    expected, total = expected + term, total + fabs(term)
+            if step.factors[i] * fabs(self.jacobian.diagonal(i)) > 1:
+                expected = self.jacobian.row_times(i, self.nudges, &total)
                 shortfall = copysign(1, expected) * (expected - (self.rhs.f[i] - self.unnudged[i]))
                 rounding = 4 * DBL_EPSILON * fabs(self.unnudged[i])
                 if shortfall > SHORTFALL * fabs(expected) + SHORTFALL_OF_TERMS * total + rounding:

@@ -28,3 +28,15 @@ cdef class Jacobian:
     cdef void multiply(self, Row x, double* out) noexcept nogil:
         """out = J x, both shaped (states, LANES)."""
         chosen_kernels().product(out, self.row(0), self.n, x, self.n, self.n)
+
+    cdef double diagonal(self, Py_ssize_t i) noexcept nogil:
+        return self.row(i)[i]
+
+    cdef double row_times(self, Py_ssize_t i, Row x, double* size) noexcept nogil:
+        """Row i times x. `size` becomes the sum of its terms' sizes."""
+        cdef Py_ssize_t j
+        cdef double total = 0
+        size[0] = 0
+        for j in range(self.n):
+            total, size[0] = total + self.row(i)[j] * x[j], size[0] + fabs(self.row(i)[j] * x[j])
+        return total

@@ -31,6 +31,8 @@ cdef class TapeRhs(Rhs):
     cdef double* tangents  # (registers,)
 
     cdef inline void run(self, double t) noexcept nogil
+    cdef void linearise(self, double t) noexcept nogil
+    cdef void propagate(self, const unsigned char* held) noexcept nogil
     cdef void fill_partials(self) noexcept nogil
 
 

@@ -179,28 +179,12 @@ cdef class TapeRhs(Rhs):
 
     cdef int jacobian(self, double t, const double* sizes, double* out) except -1 nogil:
         """Forward differentiation. Given `sizes`, an infinite slope falls back to differences."""
-        cdef Py_ssize_t i, j, k, n = self.n_states
-        cdef const int* operands
-        cdef double total, partial, tangent
+        cdef Py_ssize_t i, j, n = self.n_states
         cdef bint finite = True
-        self.run(t)
-        self.fill_partials()
-        memset(self.tangents, 0, self.tape.n_registers * sizeof(double))
+        self.linearise(t)
         for j in range(n):
             self.tangents[j] = 1
-            for k in range(self.n_lagged if self.feedback else 0):
-                self.tangents[self.tape.time_register + 1 + k] = (
-                    self.feedback.follows[k] and self.feedback.states[k] == j
-                )
-            for i in range(self.tape.n_body):
-                operands = &self.tape.body[i].a
-                total = 0
-                for k in range(OPERANDS):
-                    # Zeros are skipped so that an unused branch cannot spread a NaN.
-                    tangent, partial = self.tangents[operands[k]], self.partials[i * OPERANDS + k]
-                    if tangent != 0 and partial != 0:
-                        total += partial * tangent
-                self.tangents[self.tape.body[i].out] = total
+            self.propagate(NULL)
             self.tangents[j] = 0
             for i in range(self.n_outputs):
                 out[i * n + j] = self.tangents[n + i]
@@ -209,6 +193,30 @@ cdef class TapeRhs(Rhs):
             return Rhs.jacobian(self, t, sizes, out)
         self.jacobians += 1
         return 0
+
+    cdef void linearise(self, double t) noexcept nogil:
+        self.run(t)
+        self.fill_partials()
+        memset(self.tangents, 0, self.tape.n_registers * sizeof(double))
+
+    cdef void propagate(self, const unsigned char* held) noexcept nogil:
+        """From the states' tangents to the outputs'. Instructions that are `held` pass none on."""
+        cdef Py_ssize_t i, k
+        cdef const int* operands
+        cdef double total, partial, tangent
+        for k in range(self.n_lagged if self.feedback else 0):
+            self.tangents[self.tape.time_register + 1 + k] = (
+                self.feedback.follows[k] * self.tangents[self.feedback.states[k]]
+            )
+        for i in range(self.tape.n_body):
+            operands = &self.tape.body[i].a
+            total = 0
+            for k in range(OPERANDS):
+                # Zeros are skipped so that an unused branch cannot spread a NaN.
+                tangent, partial = self.tangents[operands[k]], self.partials[i * OPERANDS + k]
+                if tangent != 0 and partial != 0:
+                    total += partial * tangent
+            self.tangents[self.tape.body[i].out] = 0 if held and held[i] else total
 
     cdef void fill_partials(self) noexcept nogil:
         """The derivative of each instruction's result by each of its operands."""
