@@ -15,7 +15,7 @@ from .positionals import positionals_first
 from .streams import GuardedStream
 
 _COMMANDS = {
-    "solve": "solve a scenario at one or several orders",
+    "solve": "solve a scenario at one or several orders and derivatives",
     "analyze": "equilibria, stability, reproduction number and invariants of a scenario",
     "fit": "estimate parameters and orders from a data file",
     "reproduce": "compute the five papers' figures and check their numbers",

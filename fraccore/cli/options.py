@@ -5,9 +5,13 @@ import dataclasses
 import importlib.util
 import os
 import sys
+from contextlib import suppress
 
 from .._support.names import suggestion
 from ..models.scenario import Scenario, scenario, shipped_names
+from ..models.scenario_derivative import read_derivative
+from ..solvers.derivatives import NAMES, Nonsingular
+from ..solvers.written import written_derivative
 
 _PROGRESS_DELAY = 1.0  # seconds
 
@@ -25,14 +29,28 @@ def add_scenario_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_orders_option(parser: argparse.ArgumentParser) -> None:
+def add_orders_option(parser: argparse.ArgumentParser, *, variable: bool = False) -> None:
     parser.add_argument(
         "--alpha",
         nargs="+",
         action="extend",
-        type=_orders,
+        type=_variable_orders if variable else _orders,
         metavar="ORDER",
-        help="'1 0.9 0.8' compares three orders; '0.45,0.7,0.85' gives one per state",
+        help="'1 0.9 0.8' compares three orders; '0.45,0.7,0.85' gives one per state"
+        + "; '1-0.002*t' varies" * variable,
+    )
+
+
+def add_derivatives_option(parser: argparse.ArgumentParser) -> None:
+    """`options.derivative` is None, or a list of values for the argument `derivative`."""
+    parser.add_argument(
+        "--derivative",
+        nargs="+",
+        action="extend",
+        type=_derivative,
+        metavar="NAME",
+        help=f"one or more of {', '.join(NAMES)}. Conventions follow a name, as in "
+        "'atangana-baleanu,start=continuous,normalization=1'",
     )
 
 
@@ -74,3 +92,43 @@ def _orders(text: str) -> float | list[float]:
             f"write one order, or one per state with commas and no spaces, not {text!r}"
         ) from None
     return values if len(values) > 1 else values[0]
+
+
+def _variable_orders(text: str) -> float | str | list[float | str]:
+    if not all(parts := _parts(text)):
+        return _orders(text)  # which says what is wrong
+    values = [_number_or_text(part) for part in parts]
+    return values if len(values) > 1 else values[0]
+
+
+def _derivative(text: str) -> str | Nonsingular:
+    name, *conventions = _parts(text)
+    entry: dict[str, float | str] = {"name": name}
+    for convention in conventions:
+        key, _, value = map(str.strip, convention.partition("="))
+        if not value or key in entry:
+            raise argparse.ArgumentTypeError(
+                f"write NAME,start=VALUE,normalization=VALUE with each at most once, not {text!r}"
+            )
+        entry[key] = _number_or_text(value)
+    try:
+        return written_derivative(read_derivative(entry))
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def _parts(text: str) -> list[str]:
+    """Split at the commas outside brackets."""
+    parts: list[str] = []
+    for piece in text.split(","):
+        if parts and parts[-1].count("(") > parts[-1].count(")"):
+            parts[-1] += f",{piece}"
+        else:
+            parts.append(piece)
+    return [part.strip() for part in parts]
+
+
+def _number_or_text(text: str) -> float | str:
+    with suppress(ValueError):
+        return float(text)
+    return text

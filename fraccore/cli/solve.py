@@ -3,6 +3,7 @@
 import argparse
 import dataclasses
 import os
+import re
 import time
 
 import numpy as np
@@ -11,20 +12,30 @@ from .._support.arrays import Array, whole_number
 from .._support.files import check_writable
 from .._support.names import listing, orders_text
 from .._support.text_tables import text_table
-from ..solvers.arguments import HIGHEST_ORDER, orders, time_span
+from ..models.scenario import Scenario
+from ..solvers.arguments import time_span
 from ..solvers.events import Event
 from ..solvers.options import FLAGS
 from ..solvers.solution import Solution
 from ..solvers.solve import METHODS
-from .options import add_orders_option, add_scenario_options, load_scenario, progress_setting
+from ..solvers.variable_order import is_variable
+from .options import (
+    add_derivatives_option,
+    add_orders_option,
+    add_scenario_options,
+    load_scenario,
+    progress_setting,
+)
 
 _MOST_POINTS = 10**8
 _MOST_TIMES_SHOWN = 5
+_LONGEST_TAG = 60  # characters of a file's name that come from one expression
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_scenario_options(parser)
-    add_orders_option(parser)
+    add_orders_option(parser, variable=True)
+    add_derivatives_option(parser)
     parser.add_argument("--t-span", nargs=2, type=float, metavar=("START", "END"))
     parser.add_argument("--method", choices=METHODS, help="radau, unless the scenario has another")
     for name, use in FLAGS.items():
@@ -32,7 +43,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--points", type=int, metavar="N", help="keep only N evenly spaced times")
     parser.add_argument("--check", action="store_true", help="estimate each state's error")
     parser.add_argument(
-        "--out", metavar="FILE", help=".csv or .npz; with several orders, a file for each"
+        "--out", metavar="FILE", help=".csv or .npz; with several runs, a file for each"
     )
     parser.add_argument("--plot", metavar="FILE", help=".png, .pdf or .svg")
     parser.add_argument("--states", nargs="+", metavar="NAME", help="the states to plot")
@@ -41,10 +52,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     scenario = load_scenario(options)
     names = scenario.model.states
-    alphas = [orders(alpha, names, HIGHEST_ORDER) for alpha in options.alpha or [scenario.alpha]]
-    for alpha in alphas:  # each is checked before the first run
-        dataclasses.replace(scenario, alpha=alpha)  # type: ignore[arg-type]
-    targets = _targets(options.out, alphas) if options.out else []
+    cases = [  # each is checked before the first run
+        dataclasses.replace(scenario, alpha=alpha, options={**scenario.options, "derivative": kind})
+        for kind in options.derivative or [scenario.options.get("derivative")]
+        for alpha in options.alpha or [scenario.alpha]
+    ]
+    targets = _targets(options.out, cases) if options.out else []
     _check_outputs(options, names, targets)
     given = {name: getattr(options, name) for name in ("t_span", "method", *FLAGS)}
     overrides = {name: value for name, value in given.items() if value is not None}
@@ -52,13 +65,13 @@ def run(options: argparse.Namespace) -> None:
         count = whole_number("--points", options.points, 2, _MOST_POINTS)
         overrides["t_eval"] = np.linspace(*time_span(options.t_span or scenario.t_span), count)
     solutions = []
-    for alpha in alphas:
+    for case in cases:
         started = time.perf_counter()
-        solutions.append(scenario.solve(alpha=alpha, progress=progress_setting(), **overrides))
+        solutions.append(case.solve(progress=progress_setting(), **overrides))
         seconds = time.perf_counter() - started
         if len(solutions) == 1:
             print(scenario.title or options.scenario)
-        print(f"\n{_summary(solutions[-1], seconds, options.check)}")
+        print(f"\n{_summary(solutions[-1], case.y0, seconds, options)}")
         events = scenario.options.get("events", ())
         for event, times in zip(events, solutions[-1].t_events or (), strict=True):
             print(f"  {_occurrences(event, times)}")
@@ -90,22 +103,28 @@ def _check_outputs(options: argparse.Namespace, names: tuple[str, ...], targets:
         check_writable(options.plot)
 
 
-def _summary(solution: Solution, seconds: float, check: bool) -> str:
+def _summary(
+    solution: Solution, y0: tuple[float, ...], seconds: float, options: argparse.Namespace
+) -> str:
     t, y = solution._curves()
     # With --points, a peak may lie between the times that were kept.
     largest = "largest kept" if solution._dense is None else "largest"
-    columns = {
-        f"t = {t[0]:.15g}": [f"{value:.6g}" for value in y[:, 0]],
+    columns = {f"t = {t[0]:.15g}": [f"{value:.6g}" for value in y0]}
+    if jumps := solution.derivative != "caputo":
+        columns["jump at start"] = [f"{jump:.6g}" for jump in solution(t[0]) - y0]
+    columns |= {
         f"t = {t[-1]:.15g}": [f"{value:.6g}" for value in y[:, -1]],
         # Read off a grid, so with fewer digits
         largest: [f"{_rounded(value, 4):g}" for value in y.max(axis=1)],
         "near t": [f"{t[0] + _rounded(t[i] - t[0], 3):.12g}" for i in y.argmax(axis=1)],
     }
-    if check:
+    if options.check:
         columns["error"] = [f"{error:.1e}" for error in solution.error_estimate()]
     rows = [("state", *columns), *zip(solution.names, *columns.values(), strict=True)]
+    derivative = f", {solution.derivative}" if jumps or options.derivative else ""
     return (
-        f"alpha = {orders_text(solution.alpha)}: {solution.method}, {solution.stats.steps} steps, "
+        f"alpha = {solution._orders()}{derivative}: {solution.method}, "
+        f"{solution.stats.steps} steps, "
         f"{1e3 * seconds:.2f} ms\n{text_table(rows, indent='  ')}"
     )
 
@@ -128,13 +147,22 @@ def _rounded(value: float, digits: int) -> float:
     return float(f"{value:.{digits}g}")
 
 
-def _targets(path: str, alphas: list[Array]) -> list[str]:
-    """A file for each run."""
-    if len(alphas) == 1:
-        return [path]
+def _targets(path: str, cases: list[Scenario]) -> list[str]:
+    """A file for each run, named by what tells the runs apart."""
+    derivatives = [str(case.options.get("derivative", "caputo")) for case in cases]
+    tags = [f"-{_safe(name)}" * (len(set(derivatives)) > 1) for name in derivatives]
+    if len({case.alpha for case in cases}) > 1:
+        tags = [f"{tag}-alpha{_tag(case.alpha)}" for tag, case in zip(tags, cases, strict=True)]
+    if len({tag.lower() for tag in tags}) < len(tags):  # some file systems ignore case
+        tags = [f"{tag}-{number}" for number, tag in enumerate(tags, 1)]
     stem, suffix = os.path.splitext(path)
-    tags = [
-        orders_text(alpha) if len(set(alpha)) == 1 else "_".join(map(str, alpha.tolist()))
-        for alpha in alphas
-    ]
-    return [f"{stem}-alpha{tag}{suffix}" for tag in tags]
+    return [stem + tag + suffix for tag in tags]
+
+
+def _tag(alpha: float | str | tuple[float | str, ...]) -> str:
+    text = "_".join(map(str, alpha)) if isinstance(alpha, tuple) else orders_text([alpha])
+    return _safe(text) if is_variable(alpha) else text
+
+
+def _safe(text: str) -> str:
+    return re.sub(r"[^A-Za-z0-9.+-]+", "_", text)[:_LONGEST_TAG].strip("_")

@@ -61,8 +61,8 @@ class Checkpoint:
         if archive.facts != self._facts:
             raise ValueError(
                 f"the checkpoint folder {self._folder} belongs to another sweep: the equations, "
-                "tables, members, times, events, history or solver options differ. Give a new "
-                "folder."
+                "tables, members, orders, derivative, times, events, history or solver options "
+                "differ. Give a new folder."
             )
 
 
@@ -80,6 +80,8 @@ def _fingerprint(job: Job, members: Members) -> str:
         from ..solvers.written import written_options
 
         options = written_options(options, problem, "a checkpoint")
+    if "derivative" in options:
+        options["derivative"] = str(options["derivative"])
     # What release 0.1 lacks is hashed only if it is there, so that its checkpoints still resume.
     tables = [
         [name, table.t.tolist(), table.values.tolist(), table.kind, table.outside]

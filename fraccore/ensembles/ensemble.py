@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from .._core.stepper import Status
 from .._support.archive import Archive, write_archive
 from .._support.arrays import Array, real_array
 from .._support.files import PathLike
-from .._support.names import index_of, listing
+from .._support.names import index_of, listing, orders_text
 from ..solvers.failures import explanation
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ FORMAT = 2
 
 
 def format_for(outcomes: Array) -> int:
-    """Format 2 only adds causes of failure, on which a reader of format 1 would stumble."""
+    """Format 2 adds causes of failure, on which a reader of format 1 would stumble."""
     return FORMAT if (outcomes[:, 0] >= Status.NEGATIVE_LAG).any() else 1
 
 
@@ -39,7 +39,8 @@ class Ensemble:
     t : (times,) array
     y : (members, states, times) array; ``runs["I"]`` is (members, times)
     names : the states that were kept
-    y0, alpha : (members, all states) arrays
+    y0, alpha : (members, all states) arrays; `alpha` is NaN where the order varies
+    derivative, variable_order : as in a `Solution`
     params : the parameters that were given, and those that follow the order, each (members,)
     ok : (members,) booleans; the others are NaN, and `reasons` says why
     """
@@ -53,6 +54,9 @@ class Ensemble:
     method: str
     _outcomes: Array  # per member: status, time reached, time of instability
     _details: dict[int, str] | None = None  # reasons that say more than the status, by member
+    _: KW_ONLY
+    derivative: str = "caputo"
+    variable_order: tuple[str, ...] | None = None
 
     @cached_property
     def ok(self) -> Array:
@@ -93,11 +97,17 @@ class Ensemble:
     def save(self, path: PathLike) -> None:
         if not os.fspath(path).lower().endswith(".npz"):
             raise ValueError(f"{os.fspath(path)}: the name of an ensemble's file ends in .npz")
+        facts: dict[str, Any] = {}  # those that a reader of format 1 would overlook
+        if self.derivative != "caputo":
+            facts["derivative"] = self.derivative
+        if self.variable_order:
+            facts["variable_order"] = self.variable_order
         write_archive(
             path,
             "ensemble",
-            format_for(self._outcomes),
-            {"method": self.method} | ({"details": self._details} if self._details else {}),
+            FORMAT if facts else format_for(self._outcomes),
+            {"method": self.method, **facts}
+            | ({"details": self._details} if self._details else {}),
             t=self.t,
             y=self.y,
             names=np.array(self.names),
@@ -115,7 +125,7 @@ class Ensemble:
             t, y0 = archive.numbers("t", None), archive.numbers("y0", None, None)
             details = archive.fact("details", dict) if "details" in archive.facts else {}
             archive.expect(all(map(str.isdecimal, details)), "its reasons are damaged")
-            return cls(
+            runs = cls(
                 t,
                 archive.numbers("y", len(y0), len(names), len(t)),
                 names,
@@ -126,11 +136,18 @@ class Ensemble:
                 archive.numbers("outcomes", len(y0), 3),
                 {int(member): str(text) for member, text in details.items()},
             )
+            if "derivative" in archive.facts:
+                runs.derivative = archive.fact("derivative", str)
+            if "variable_order" in archive.facts:
+                runs.variable_order = tuple(map(str, archive.fact("variable_order", list)))
+        return runs
 
     def __repr__(self) -> str:
         failed = f", {count} failed" if (count := len(self) - self.ok.sum()) else ""
         kept = f"{listing(self.names)} at {len(self.t)} times"
-        return f"<Ensemble of {len(self)} runs{failed}: {kept}>"
+        origin = f"; alpha {orders_text(self.variable_order)}" if self.variable_order else ""
+        origin += f"; {self.derivative}" * (self.derivative != "caputo")
+        return f"<Ensemble of {len(self)} runs{failed}: {kept}{origin}>"
 
     def _reason(self, member: int) -> str:
         if self._details and member in self._details:

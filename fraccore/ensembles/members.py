@@ -96,6 +96,16 @@ def gather(rhs: Any, y0: Any, alpha: Any, dy0: Any, derivatives: Any, params: An
     )
 
 
+def check_shared(alpha: Any, names: Sequence[str]) -> None:
+    """A variable order has no axis of members."""
+    entries = by_state("alpha", alpha, names)
+    if np.iterable(entries) and any(map(np.ndim, entries)):
+        raise ValueError(
+            "a variable alpha is shared by the members: give one order, or one per state. To "
+            "sweep it, write it with a parameter of the model, and vary that in params."
+        )
+
+
 def _state_names(y0: Any) -> tuple[str, ...]:
     if labels_of(y0) is not None:
         return arguments.state_names(y0)

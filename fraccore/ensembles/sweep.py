@@ -17,14 +17,16 @@ from .._support.resources import check_memory, usable_cores
 from ..equations.model import Model, compiled
 from ..errors import warn_accuracy
 from ..solvers.arguments import time_span
-from ..solvers.options import Options
+from ..solvers.derivatives import normalizations
+from ..solvers.options import KEYWORDS, Options
 from ..solvers.problem import is_low_level, pose
 from ..solvers.solve import set_up
+from ..solvers.variable_order import is_variable
 from . import dispatch
 from .checkpoint import Checkpoint
 from .ensemble import Ensemble
 from .job import Job
-from .members import Members, gather
+from .members import Members, check_shared, gather
 
 if TYPE_CHECKING:
     from collections.abc import Mapping
@@ -33,7 +35,7 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
     from scipy import LowLevelCallable
 
-    from .._support.hints import Function, Names, PerMember, Span
+    from .._support.hints import Function, Names, Orders, PerMember, Span
 
 _DERIVATIVES = ("dy0", "initial_derivatives")
 _DEFAULT_TIMES = 101
@@ -48,7 +50,7 @@ def solve_many(
     model: Model | Function | LowLevelCallable,
     t_span: Span,
     y0: PerMember,
-    alpha: PerMember,
+    alpha: PerMember | Orders,
     params: Mapping[str, ArrayLike] | None = None,
     t_eval: ArrayLike | None = None,
     workers: int | None = None,
@@ -72,7 +74,8 @@ def solve_many(
     y0, alpha
         Broadcast against (members, states), as are `dy0` and each of `initial_derivatives`:
         one order per member is a column, ``orders[:, None]``. A mapping gives each state one value
-        or one per member.
+        or one per member. The members share an order that varies with t, and `params` sweeps
+        its parameters.
     params : mapping of name to one value, or one per member
     t_eval : the times to keep; 101 evenly spaced ones by default
     workers : the number of threads
@@ -85,8 +88,10 @@ def solve_many(
     chunk_size : members per chunk
     """
     dy0, derivatives = (solve_options.pop(name, None) for name in _DERIVATIVES)
-    members = gather(model, y0, alpha, dy0, derivatives, params)
-    job = _job(model, t_span, t_eval, members, states, solve_options)
+    varying = alpha if is_variable(alpha) else None
+    members = gather(model, y0, alpha if varying is None else 1, dy0, derivatives, params)
+    check_shared(varying, members.names)
+    job = _job(model, t_span, t_eval, members, states, solve_options, varying)
     count = len(members.y0)
     threads = _threads(job, workers, executor)
     size = _chunk_size(chunk_size, job, members, 0 if executor is not None else threads)
@@ -119,19 +124,17 @@ def solve_many(
 
 
 def _job(
-    model: Any, t_span: Any, t_eval: Any, members: Members, states: Any, options: dict[str, Any]
+    model: Any,
+    t_span: Any,
+    t_eval: Any,
+    members: Members,
+    states: Any,
+    options: dict[str, Any],
+    varying: Any,
 ) -> Job:
     name, args = options.pop("method", "radau"), options.pop("args", ())
-    for option in options.keys() - set(Options._fields):
-        known = (
-            *Options._fields,
-            "method",
-            "args",
-            *_DERIVATIVES,
-            "checkpoint",
-            "states",
-            "chunk_size",
-        )
+    for option in options.keys() - set(KEYWORDS):
+        known = (*KEYWORDS, "method", "args", *_DERIVATIVES, "checkpoint", "states", "chunk_size")
         raise TypeError(f"solve_many has no option {option!r}. {suggestion(option, known)}")
     if str(name).lower() == "msgdtm":
         raise ValueError("solve_many takes the methods 'radau', 'pece' and 'rk4', not 'msgdtm'")
@@ -140,16 +143,18 @@ def _job(
     derivatives = list(members.dy0[0].reshape(-1, len(start)))
     highest = members.alpha.max(axis=0)
     problem = pose(model, t_span, start, highest, times, None, args, False, derivatives)
-    method = set_up(name, problem, Options(**options))
+    method = set_up(name, problem, Options(**options, variable_order=varying))
     if method.events and not all(e.reset and not e.terminal for e in method.events.events):
         raise ValueError(
             "solve_many keeps no events, so it takes only those that reset and are not terminal; "
             "call solve for each member that needs others"
         )
-    if isinstance(model, Model) and compiled(model).loose_exponent:
+    if varying is None and isinstance(model, Model) and compiled(model).loose_exponent:
         params, *_, alpha = members.rows(slice(None))
         compiled(model).check_exponent(params, alpha)
     method.check_orders([members.alpha.min(), members.alpha.max()])
+    if method.assembly and method.assembly.derivative:  # for every member, before any is solved
+        normalizations(method.assembly.derivative, np.unique(members.alpha))
     wanted = members.names if states is None else [states] if isinstance(states, str) else states
     kept = list(dict.fromkeys(index_of(state, members.names) for state in wanted))
     if not kept:
@@ -208,7 +213,11 @@ def _table_failures(job: Job, members: Members, outcomes: Array) -> dict[int, st
 
 
 def _result(job: Job, members: Members, y: Array, outcomes: Array) -> Ensemble:
-    problem = job.method.problem
+    problem, assembly = job.method.problem, job.method.assembly
+    details, orders = _table_failures(job, members, outcomes), assembly.orders if assembly else None
+    if orders:
+        constants = [x if isinstance(x, float) else np.nan for x in orders.entries]
+        members = members._replace(alpha=np.broadcast_to(constants, members.alpha.shape))
     runs = Ensemble(
         np.asarray(problem.t_eval),
         y,
@@ -218,7 +227,9 @@ def _result(job: Job, members: Members, y: Array, outcomes: Array) -> Ensemble:
         members.named_params(),
         job.method.name,
         outcomes,
-        _table_failures(job, members, outcomes),
+        details,
+        derivative=str((assembly and assembly.derivative) or "caputo"),
+        variable_order=orders.texts if orders else None,
     )
     if len(failed := np.flatnonzero(~runs.ok)):
         warn_accuracy(

@@ -14,40 +14,42 @@ from .._support.files import PathLike
 from .._support.names import suggestion
 from ..equations.model import Model
 from ..solvers.arguments import per_state
-from ..solvers.options import OF_PROBLEM, Options
+from ..solvers.options import KEYWORDS, OF_PROBLEM
 from ..solvers.problem import pose
 from ..solvers.solution import Solution
 from ..solvers.solve import METHODS, solve
+from ..solvers.variable_order import is_variable
 from . import scenario_file
 from .scenario_options import checked_options
 
 if TYPE_CHECKING:
-    from .._support.hints import PerState, Slopes, Span
+    from .._support.hints import Orders, PerState, Slopes, Span
 
 _SHIPPED = Path(__file__).with_name("scenarios")
 _DERIVATIVES = ("dy0", "initial_derivatives")
 _ARGUMENTS = {
     *("t_span", "y0", "alpha", "method", "t_eval", "progress"),
     *_DERIVATIVES,
-    *Options._fields,
+    *KEYWORDS,
 }
 # In release 0.1 these could only be parameters, so a parameter of such a name still wins.
-_ADDED = {"max_step", "first_step", "history", "delays", "initial_derivatives"}
+_ADDED = {"max_step", "first_step", "history", "delays", "initial_derivatives", "derivative"}
 
 
 @dataclass(frozen=True)
 class Scenario:
     """A problem that can be solved, saved as TOML, and given to the command line.
 
-    `y0` and `dy0` become tuples in the order of the states, and `alpha` one number or such a
-    tuple. So does each of `initial_derivatives`. `options` holds arguments of `solve`, such as
-    `method`, `rtol`, `events` and `history`, but no functions.
+    `y0` and `dy0` become tuples in the order of the states, and so does each of
+    `initial_derivatives`. `alpha` becomes one order or such a tuple; an order that varies is text.
+    `options` holds arguments of `solve`, such as `method`, `rtol`, `derivative`, `events` and
+    `history`, but no functions.
     """
 
     model: Model
     y0: tuple[float, ...]
     t_span: tuple[float, float]
-    alpha: float | tuple[float, ...]
+    alpha: float | str | tuple[float | str, ...]
     _: KW_ONLY
     dy0: tuple[float | None, ...] | None = None
     options: Mapping[str, Any] = field(default_factory=dict, hash=False)
@@ -62,7 +64,7 @@ class Scenario:
             model: Model,
             y0: PerState,
             t_span: Span,
-            alpha: PerState,
+            alpha: PerState | Orders,
             *,
             dy0: Slopes | None = None,
             options: Mapping[str, Any] = ...,
@@ -78,20 +80,22 @@ class Scenario:
             if text and not isinstance(text, str):
                 raise TypeError(f"{name} must be text, not {type(text).__name__}")
         derivatives = {name: getattr(self, name) for name in _DERIVATIVES}
-        problem = pose(self.model, self.t_span, self.y0, self.alpha, **derivatives)
+        varying, constant = (self.alpha, 1) if is_variable(self.alpha) else (None, self.alpha)
+        problem = pose(self.model, self.t_span, self.y0, constant, **derivatives)
         given = () if self.initial_derivatives is None else self.initial_derivatives
         rows = [
             _given_slopes(f"initial_derivatives[{k}]", {} if row is None else row, problem.names)
             for k, row in enumerate(given)
         ]
-        orders = tuple(problem.alpha.tolist())
+        options = checked_options(self.options, problem, varying)
+        orders = options.pop("variable_order", tuple(problem.alpha.tolist()))
         self.__dict__.update(
             y0=tuple(problem.y0.tolist()),
             t_span=(problem.t0, problem.t_end),
             alpha=orders[0] if len(set(orders)) == 1 else orders,
             dy0=None if self.dy0 is None else _given_slopes("dy0", self.dy0, problem.names),
             initial_derivatives=tuple(rows) or None,
-            options=checked_options(self.options, problem),
+            options=options,
         )
 
     def solve(self, **overrides: Any) -> Solution:

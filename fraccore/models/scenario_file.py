@@ -12,7 +12,9 @@ from typing import TYPE_CHECKING, Any
 from .._support.files import PathLike, atomic_write, read_text
 from .._support.names import suggestion
 from ..equations.model import Model, compiled
+from ..solvers.variable_order import is_variable
 from . import epidemics
+from .scenario_derivative import derivative_entry
 from .scenario_events import event_entry, read_events
 from .scenario_tables import read_tables, table_entry
 from .toml_text import assignments, check_keys, holds_boolean, key_text, section
@@ -27,10 +29,10 @@ MAX_NESTING = 10
 _MODELS = ("SIR", "SEIR", "Dengue", "Leptospirosis", "Tuberculosis")
 _TABLES = ("equations", "definitions", "params", "solver", "tables")
 _TEXTS = ("title", "notes", "model")
-_NUMBERS = ("t_span", "alpha", "y0", "dy0", "initial_derivatives", "history")
-_KEYS = ("format", *_NUMBERS, "infected", "order", "events", *_TEXTS, *_TABLES)
+_VALUES = ("t_span", "alpha", "y0", "dy0", "initial_derivatives", "history", "derivative")
+_KEYS = ("format", *_VALUES, "infected", "order", "events", *_TEXTS, *_TABLES)
 _OF_FORMAT_2 = {
-    *("order", "tables", "history", "events", "initial_derivatives"),
+    *("order", "tables", "history", "events", "initial_derivatives", "derivative"),
     *("max_step", "first_step"),  # in [solver]
 }
 _STRING_OR_COMMENT = re.compile(
@@ -93,7 +95,7 @@ def _build(table: dict[str, Any], kind: type[Scenario], folder: Path) -> Scenari
             raise ValueError(f"{key} must be a table, headed [{key}]")
         if key in _TEXTS and not isinstance(value, str):
             raise ValueError(f"{key} must be text in quotes")
-        if key in (*_NUMBERS, "solver") and holds_boolean(value):
+        if key in (*_VALUES, "solver") and holds_boolean(value):
             raise ValueError(f"{key} takes no true or false")
     for key in ("t_span", "alpha", "y0"):
         if key not in table:
@@ -101,8 +103,9 @@ def _build(table: dict[str, Any], kind: type[Scenario], folder: Path) -> Scenari
     options = dict(table.get("solver", {}))
     for key in options.keys() & {"history", "events"}:
         raise ValueError(f"{key} does not go in [solver]; write [history] and [[events]]")
-    if "history" in table:
-        options["history"] = table["history"]
+    if "derivative" in options:
+        raise ValueError("derivative does not go in [solver]; write it above the first [table]")
+    options |= {key: table[key] for key in ("history", "derivative") if key in table}
     if "events" in table:
         options["events"] = read_events(table["events"])
     return kind(
@@ -166,6 +169,7 @@ def _text(scenario: Scenario) -> str:
         "notes": scenario.notes,
         "t_span": scenario.t_span,
         "alpha": scenario.alpha,
+        "derivative": derivative_entry(options.pop("derivative", None)),
         "order": next(iter(order)) if None in order.values() else order,
         "infected": model.infected,
         "initial_derivatives": [given(row) for row in scenario.initial_derivatives or ()],
@@ -180,7 +184,7 @@ def _text(scenario: Scenario) -> str:
         "solver": options,
     }
     everything = {**plain, **tables, **options, "events": events, "tables": model.tables}
-    version = FORMAT if any(map(everything.get, _OF_FORMAT_2)) else 1
+    version = FORMAT if any(map(everything.get, _OF_FORMAT_2)) or is_variable(scenario.alpha) else 1
     sections = [assignments({"format": version} | {k: v for k, v in plain.items() if v})]
     sections += [section(f"[{name}]", table) for name, table in tables.items() if table]
     sections += [section("[[events]]", event_entry(event)) for event in events]

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from .legends import add_legends
-from .panels import COLOURS, chosen_states, curve_style, panels, typeset
+from .._support.names import orders_text
+from .legends import add_legends, derivative_label
+from .panels import COLOURS, chosen_states, curve_style, panels, plain, typeset
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -17,9 +18,14 @@ def plot_fans(runs: Ensemble, states: Any, axes: Any) -> Figure:
     names = chosen_states(states, runs.names)
     quantiles = runs.quantile([0.05, 0.25, 0.5, 0.75, 0.95])
     figure, chosen = panels([typeset(name) for name in names], axes)
+    label = f"median of {runs.ok.sum()} runs"
+    if runs.variable_order:
+        label += rf", $\alpha$ = {plain(orders_text(runs.variable_order))}"
+    if runs.derivative != "caputo":
+        label += f", {derivative_label(runs.derivative)}"
     for name, panel in zip(names, chosen, strict=True):
         lowest, low, median, high, highest = quantiles[:, runs.names.index(name)]
-        panel.plot(runs.t, median, label=f"median of {runs.ok.sum()} runs", **curve_style(0))
+        panel.plot(runs.t, median, label=label, **curve_style(0))
         band = {"color": COLOURS[0], "linewidth": 0}
         panel.fill_between(runs.t, low, high, alpha=0.35, label="middle 50%", **band)
         panel.fill_between(runs.t, lowest, highest, alpha=0.15, label="middle 90%", **band)

@@ -5,11 +5,18 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+from .panels import plain
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _OURS = "_fraccore"  # the label of a legend that a later plot may replace
 _CORNERS = ("upper right", "upper left", "lower right", "lower left")
+
+
+def derivative_label(derivative: str) -> str:
+    name, space, conventions = derivative.partition(" ")
+    return plain(name.title() + space + conventions)
 
 
 def add_legends(figure: Figure, panels: Sequence[Any]) -> None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .legends import add_legends
+from .legends import add_legends, derivative_label
 from .panels import chosen_states, curve_style, panels, plain, typeset
 
 if TYPE_CHECKING:
@@ -49,14 +49,9 @@ def _legend_texts(solutions: Sequence[Solution]) -> list[str]:
     other_derivatives = any(solution.derivative != "caputo" for solution in solutions)
     return [
         rf"$\alpha$ = {plain(solution._orders())}"
-        + f", {plain(_titled(solution.derivative))}" * other_derivatives
+        + f", {derivative_label(solution.derivative)}" * other_derivatives
         + f", {plain(solution.method)}" * several_methods
         if solution.method
         else "from a table"
         for solution in solutions
     ]
-
-
-def _titled(derivative: str) -> str:
-    name, space, conventions = derivative.partition(" ")
-    return name.title() + space + conventions

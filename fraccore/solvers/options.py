@@ -51,13 +51,14 @@ USES = {
     "first_step": Use(True),
     "history": Use(True),
     "delays": Use(),
-    "derivative": Use(),
+    "derivative": Use(True),
     "variable_order": Use(),
     "jac_sparsity": Use(),
 }
+KEYWORDS = tuple(name for name in USES if name != "variable_order")  # those that users give
 STORED = tuple(name for name, use in USES.items() if use.stored)
 # They say what is solved, and not how. So they are never dropped to suit a method.
-OF_PROBLEM = ("events", "history")
+OF_PROBLEM = ("events", "history", "derivative")
 HASHED = tuple(use.hashed_as for use in USES.values() if use.hashed_as)
 FLAGS = {name: use for name, use in USES.items() if use.flag}
 

@@ -1,17 +1,27 @@
-"""Events and a history as text and numbers, for whatever has to keep them."""
+"""The options that state a problem, as plain data, for whatever has to keep them."""
 
 from typing import Any
 
 from .._support.arrays import is_function
 from ..equations.model import compiled
 from ..equations.printer import to_text
+from .derivatives import Nonsingular, derivative_of
 from .events import Event, EventSet
 from .history import history_entries
 from .problem import Problem
+from .variable_order import Orders
+
+
+def written_derivative(choice: Any) -> str | Nonsingular:
+    """Its name, unless it has conventions of its own."""
+    derivative = derivative_of(choice)
+    if derivative is None:
+        return "caputo"
+    return derivative.name if derivative == type(derivative)() else derivative
 
 
 def written_options(options: dict[str, Any], problem: Problem, keeper: str) -> dict[str, Any]:
-    """With one form for `events` and one for `history`. The problem must be a `Model`'s."""
+    """With one form for each that has several. The problem must be a `Model`'s."""
 
     def written(label: str, source: Any) -> Any:
         if is_function(source):
@@ -38,4 +48,9 @@ def written_options(options: dict[str, Any], problem: Problem, keeper: str) -> d
             for name, entry in zip(problem.names, entries, strict=True)
             if entry is not None
         }
+    if "derivative" in options:
+        result["derivative"] = written_derivative(options["derivative"])
+    if "variable_order" in options:
+        orders = Orders(options["variable_order"], problem.names, problem.t0)
+        result["variable_order"] = tuple(written("alpha", entry) for entry in orders.entries)
     return result

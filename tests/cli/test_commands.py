@@ -107,7 +107,13 @@ def test_a_plot_has_fonts_that_journals_take(run):
         ("dengue --alpha 1 11", "(0, 10]"),
         ("dengue --alpha 1 3", "initial_derivatives"),
         ("dengue --alpha 0.9,0.8", "5 states"),
-        ("dengue --alpha half", "write one order"),
+        ("dengue --alpha half", "unknown name 'half'"),
+        ("dengue --alpha 0.9,", "write one order"),
+        ("dengue --derivative caputo-fabrizo", "Did you mean 'caputo-fabrizio'"),
+        ("dengue --derivative caputo,start=jump", "caputo has no start"),
+        ("dengue --derivative caputo-fabrizio,jump", "write NAME,start="),
+        ("dengue --derivative caputo caputo-fabrizio --alpha 1-t/500", "cannot have a variable"),
+        ("dengue --derivative caputo-fabrizio --method pece --h 1", "cannot use derivative"),
         ("dengue --alpha 1.5", "dy0"),
         ("dengue --set gama=1", "Did you mean 'gamma'"),
         ("dengue --set b", "NAME=NUMBER"),
@@ -182,6 +188,39 @@ def test_an_accent_in_an_ascii_locale(run):
     command = [sys.executable, "-m", "fraccore", "solve", "decay.toml"]
     out = subprocess.check_output(command, env=locale, text=True)
     assert out.startswith(r"Zo\xeb") and final_values(out) == pytest.approx([np.exp(-1)], rel=1e-5)
+
+
+@pytest.mark.parametrize("points", ["", "--points 3"])
+def test_derivatives_are_crossed_with_orders(run, points):
+    status, out, err = run(
+        f"solve --derivative caputo caputo-fabrizio decay.toml --alpha 0.5 1 --out r.npz {points}"
+    )
+    assert (status, err) == (0, "")
+    assert "alpha = 0.5, caputo: radau" in out
+    header, row = out.split("alpha = 0.5, caputo-fabrizio: ")[1].splitlines()[1:3]
+    assert "t = 0  jump at start" in header
+    assert row.split()[:3] == ["y", "1", "-0.333333"]
+    assert len(list(Path().glob("r-*.npz"))) == 4
+    saved = fc.Solution.load("r-caputo-fabrizio-alpha0.5.npz")
+    assert saved(1) == pytest.approx(np.exp(-1 / 3) / 1.5, rel=1e-6)
+
+
+def test_the_conventions_of_a_derivative(run):
+    choice = "caputo-fabrizio,start=continuous,normalization=max(2,alpha)"
+    assert run(f"solve decay.toml --alpha 0.5 --derivative {choice} --out r.npz")[0] == 0
+    assert fc.Solution.load("r.npz")(1) == pytest.approx(np.exp(-0.2), rel=1e-6)
+
+
+def test_variable_orders_get_safe_and_distinct_files(run):
+    path = Path(__file__).parents[1] / "fixtures/scenario-2-variable.toml"
+    status, out, _ = run(
+        f"solve {path} --alpha min(1,1-c*t),1 min(1,1-c/4),1 1-t*c 1-t/4 1-t/4 --out r.npz"
+    )
+    assert status == 0
+    assert "alpha = (min(1,1-c*t), 1): radau" in out
+    assert Path("r-alpha1-t_4-5.npz").exists()
+    ends = [fc.Solution.load(file)(2) for file in Path().glob("r-*.npz")]
+    assert np.array(ends) == pytest.approx(np.full((5, 2), 4), rel=1e-6)
 
 
 def test_a_scenario_of_format_2(run):
