@@ -14,6 +14,7 @@ from ..solvers.derivatives import NAMES, Nonsingular
 from ..solvers.written import written_derivative
 
 _PROGRESS_DELAY = 1.0  # seconds
+_HOW_TO_WRITE_ORDERS = "write one order, or one per state with commas and no spaces, not {!r}"
 
 
 def add_scenario_options(parser: argparse.ArgumentParser) -> None:
@@ -88,15 +89,13 @@ def _orders(text: str) -> float | list[float]:
     try:
         values = [float(part) for part in text.split(",")]
     except ValueError:
-        raise argparse.ArgumentTypeError(
-            f"write one order, or one per state with commas and no spaces, not {text!r}"
-        ) from None
+        raise argparse.ArgumentTypeError(_HOW_TO_WRITE_ORDERS.format(text)) from None
     return values if len(values) > 1 else values[0]
 
 
 def _variable_orders(text: str) -> float | str | list[float | str]:
     if not all(parts := _parts(text)):
-        return _orders(text)  # which says what is wrong
+        raise argparse.ArgumentTypeError(_HOW_TO_WRITE_ORDERS.format(text))
     values = [_number_or_text(part) for part in parts]
     return values if len(values) > 1 else values[0]
 
