@@ -8,6 +8,7 @@ import sys
 from contextlib import suppress
 
 from .._support.names import suggestion
+from ..equations.model import compiled
 from ..models.scenario import Scenario, scenario, shipped_names
 from ..models.scenario_derivative import read_derivative
 from ..solvers.derivatives import NAMES, Nonsingular
@@ -68,6 +69,8 @@ def load_scenario(options: argparse.Namespace) -> Scenario:
     model, changes = loaded.model, dict(options.set)
     y0 = dict(zip(model.states, loaded.y0, strict=True))
     y0.update({state: changes.pop(state) for state in y0.keys() & changes.keys()})
+    for tied in changes.keys() & compiled(model).order.keys():
+        compiled(model).parameter_index(tied)  # refuses it, even at its present value
     return dataclasses.replace(loaded, model=model.with_params(**changes), y0=tuple(y0.values()))
 
 
