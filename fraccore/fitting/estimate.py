@@ -10,8 +10,10 @@ import numpy as np
 from .._support.arrays import Array, by_state, whole_number
 from ..equations.model import Model, compiled
 from ..errors import SolverError, warn_accuracy
+from ..solvers.derivatives import derivative_of
 from ..solvers.options import Options
-from .extension import with_fixed_params
+from .extension import params_in, with_fixed_params
+from .findings import sliding
 from .intervals import profile_intervals, wald_intervals
 from .losses import loss_named
 from .observations import Observations
@@ -27,7 +29,7 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
     from pandas import DataFrame
 
-    from .._support.hints import Expression, History, Name
+    from .._support.hints import Derivative, Expression, History, Name, Orders
     from ..solvers.events import EventsLike
     from .free import Free
 
@@ -42,7 +44,7 @@ def fit(
     t: ArrayLike,
     data: Mapping[Expression, ArrayLike] | DataFrame,
     y0: Entries,
-    alpha: Entries,
+    alpha: Entries | Orders,
     params: Mapping[Name, float | Free] | None = None,
     t0: float | None = None,
     loss: str = "squares",
@@ -56,6 +58,7 @@ def fit(
     history: History | None = None,
     events: EventsLike | None = None,
     initial_derivatives: Sequence[Entries | Sequence[Entry | None]] | None = None,
+    derivative: Derivative = "caputo",
 ) -> Fit:
     """Estimate the values marked `Free` by maximum likelihood, and compare with order 1.
 
@@ -68,10 +71,11 @@ def fit(
     y0 : sequence, or mapping by state name
         Numbers, `Free`, or formulas in the parameters and the other initial values: ``"N - I"``.
     alpha : a number or `Free` for all states, or one per state
-        In place of an order, a state's name shares that state's order.
+        In place of an order, a state's name shares that state's order. Other text, or a function
+        of t, is a variable order as in `solve`. Its parameters may be free.
     params : mapping of name to `Free` or to a fixed value
-        The others keep the model's values. A name may be one that only `data`, `y0`, `history`
-        or `events` use.
+        The others keep the model's values. A name may be one that only `data`, `y0`, `alpha`,
+        `history` or `events` use.
     t0 : the time of `y0`, where the memory starts. By default the earliest time.
     loss : "squares", "poisson" or "negative_binomial"
     dy0 : y'(t0), numbers or `Free`, for the states whose order may exceed 1
@@ -84,6 +88,8 @@ def fit(
         By default 4 more than twice the number of free values.
     history, events : as in `solve`. No event may be terminal.
     initial_derivatives : [y', y'', ...] at t0, each like `dy0`, for orders above 2
+    derivative : as in `solve`
+        A count whose interval begins at t0 includes the jump there.
 
     Raises
     ------
@@ -111,9 +117,15 @@ def fit(
     formulas = np.array(by_state("y0", y0, model.states), object).ravel()
     expressions = [*(series.key for series in observations.series), *formulas]
     expressions += expressions_in([history, events])
-    model, frees = with_fixed_params(model, {} if params is None else params, expressions)
-    unknowns = Unknowns(model, frees, y0, alpha, dy0, observations, initial_derivatives)
-    options = Options(RTOL, events=events, history=history)
+    orders = list(np.array(by_state("alpha", alpha, model.states), object).ravel())
+    model, frees = with_fixed_params(model, {} if params is None else params, expressions + orders)
+    kernel = derivative_of(derivative)
+    unknowns = Unknowns(model, frees, y0, alpha, dy0, observations, initial_derivatives, kernel)
+    plain = Options(RTOL, events=events, history=history)
+    options = plain._replace(derivative=kernel or "caputo", variable_order=unknowns.variable_order)
+    equations = compiled(model)
+    idle = params_in(model, orders) - params_in(model, expressions)  # at order 1
+    idle -= equations.graph.names(equations.outputs)
     if len(observations.values) <= len(unknowns.names):
         raise ValueError(
             f"{len(unknowns.names)} free values need more than {len(observations.values)} "
@@ -121,15 +133,16 @@ def fit(
         )
     likelihood = loss_named(loss)(observations, len(unknowns.names))
 
-    def explored(unknowns: Unknowns) -> Search:
+    def explored(unknowns: Unknowns, options: Options) -> Search:
         search = Search(Predictor(model, unknowns, observations, options), likelihood)
         search.explore(starts or 4 + 2 * len(unknowns.names), np.random.default_rng(seed))
         return search
 
     with np.errstate(all="ignore"):  # trial points may overflow, and are then passed over
-        search, ordinary = explored(unknowns), None
+        search, ordinary = explored(unknowns, options), None
         if not (unknowns.only_order_one or unknowns.unlike_order_one):
-            ordinary = explored(Unknowns(model, frees, y0, 1, None, observations))
+            kept = {name: free for name, free in frees.items() if name not in idle}
+            ordinary = explored(Unknowns(model, kept, y0, 1, None, observations), plain)
             _exchange_optima(search, ordinary)
         if not search.found:
             start = search.box.start
@@ -147,9 +160,11 @@ def fit(
                 _seed(search, ordinary)
         result = Fit(search, intervals(search), order_one)
         _check_accuracy(search)
+    for caution in list(sliding(search)) or sliding(ordinary or search):
+        warn_accuracy(caution)
     runs = [one.solution.alpha for one in (result, order_one) if one]
     values = [compiled(one.model).values for one in (result, order_one) if one]
-    compiled(model).check_exponent(np.array(values), np.array(runs))
+    equations.check_exponent(np.array(values), np.array(runs))
     return result
 
 

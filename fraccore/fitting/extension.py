@@ -37,6 +37,15 @@ def with_fixed_params(
     return model.with_params(**{name: given[name] for name in given if name not in frees}), frees
 
 
+def params_in(model: Model, expressions: Iterable[Any]) -> set[str]:
+    """The parameters that they hold, directly or through a definition."""
+    equations = compiled(model)
+    mentioned = {equations.spelling(name) for source in expressions for name in _names(source)}
+    known = sorted(mentioned & {*equations.params, *equations.definition_texts})
+    graph, nodes = equations.extend(known, "the expression")
+    return graph.names(nodes).intersection(equations.params)
+
+
 def with_counters(model: Model, rates: Sequence[Any]) -> Model:
     """The model with a further state for each rate. At order 1, it is that rate's integral."""
     if not rates:
@@ -46,7 +55,9 @@ def with_counters(model: Model, rates: Sequence[Any]) -> Model:
     names = *equations.states, *equations.params, *equations.definition_texts, *equations.tables
     longest = max(map(len, names))
     counters = {f"{'_' * longest}{i}": to_text(graph, node) for i, node in enumerate(nodes)}
-    return _rebuilt(model, counters, {})
+    # A parameter that follows every state's order does not follow the counters'.
+    order = {name: state or model.states[0] for name, state in equations.order.items()}
+    return _rebuilt(model, counters, {}, order)
 
 
 def with_values(model: Model, params: dict[str, float]) -> Model:
@@ -54,14 +65,16 @@ def with_values(model: Model, params: dict[str, float]) -> Model:
     return _rebuilt(model, {}, params) if compiled(model).order else model.with_params(**params)
 
 
-def _rebuilt(model: Model, added: dict[str, str], params: dict[str, float]) -> Model:
+def _rebuilt(
+    model: Model, added: dict[str, str], params: dict[str, float], order: Any = None
+) -> Model:
     return Model(
         compiled(model).equation_texts | added,
         {**model.params, **params},
         definitions=compiled(model).definition_texts,
         infected=model.infected,
         tables=model.tables,
-        order=compiled(model).order,
+        order=order or compiled(model).order,
     )
 
 

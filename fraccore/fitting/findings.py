@@ -7,6 +7,7 @@ from scipy.special import chdtrc
 
 from .._support.arrays import Array
 from .._support.names import listing
+from ..solvers.derivatives import derivative_of
 from .intervals import Intervals, cost_threshold
 from .losses import SMALLEST_MEAN, Counts, Poisson, Squares
 from .search import Search
@@ -50,8 +51,21 @@ def cautions(search: Search, intervals: Intervals) -> Iterator[str]:
     if not search.best.converged:
         yield "The search did not converge, so this may not be the best fit. Narrow the bounds."
     yield from _rival_optimum(search, intervals)
+    yield from sliding(search)
+    yield from _about_the_jump(search)
     yield from _about_the_data(search)
     yield from _about_the_noise(search)
+
+
+def sliding(search: Search) -> Iterator[str]:
+    """Wrong values at any trial point may have led the search away from the best fit."""
+    for watch in search.predict.watches.values():
+        if watch.time is not None:
+            yield (
+                f"{watch.name}: for some of the values tried, the solution slides on a comparison "
+                f"in this expression, as at t = {watch.time:g}. It is then taken on one side only, "
+                "so the fit may be wrong. Use new_cases='rate', or a smooth switch such as tanh."
+            )
 
 
 def memory_verdict(gain: float, alpha: Array, order_one_bounds: tuple[str, ...]) -> str:
@@ -86,6 +100,22 @@ def _rival_optimum(search: Search, intervals: Intervals) -> Iterator[str]:
             ]
             yield f"A fit with {listing(shown)}, outside the intervals, is about as good."
             return
+
+
+def _about_the_jump(search: Search) -> Iterator[str]:
+    derivative = derivative_of(search.predict.options.derivative)
+    alpha = search.unknowns.inputs(search.best.point[None]).alpha
+    if derivative is None or derivative.start != "jump" or (alpha == 1).all():
+        return
+    observations = search.loss.observations
+    yield "With this derivative the solution jumps at t0, and y0 is the state before the jump."
+    for series in observations.series:
+        if series.since[0] == observations.t0 and series.new_cases != "rate":
+            yield f"{series.name}: " + (
+                "the first count includes the jump."
+                if series.new_cases
+                else "the value at t0 is compared with the state after the jump."
+            )
 
 
 def _about_the_data(search: Search) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""The arguments `history` and `events`, as far as a fit can take them."""
+"""The options of `solve`, as far as a fit can take them."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -50,11 +50,20 @@ def check_events(method: Radau, observations: Observations) -> None:
             )
 
 
-def for_counters(options: Options, count: int) -> Options:
-    """The options for a model with `count` further states, whose past nothing reads."""
+def for_counters(options: Options, states: int, count: int) -> Options:
+    """The options for a model with `count` further states of order 1, whose past nothing reads."""
+    if count and (alpha := options.variable_order) is not None:
+        options = options._replace(variable_order=_with_ones(alpha, states, count))
     history, zeros = options.history, [0.0] * count
     if count and is_function(history):
         return options._replace(history=lambda t: np.append(history(t), zeros))
     if count and labels_of(history) is None and isinstance(history, list | tuple | np.ndarray):
         return options._replace(history=[*np.array(history, object).ravel(), *zeros])
     return options
+
+
+def _with_ones(alpha: Any, states: int, count: int) -> Any:
+    ones = [1.0] * count
+    if is_function(alpha):
+        return lambda t: np.append(np.broadcast_to(alpha(t), states), ones)
+    return (alpha if isinstance(alpha, list) else [alpha] * states) + ones

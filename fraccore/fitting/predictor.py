@@ -14,6 +14,7 @@ from ..solvers.radau import Radau
 from .extension import with_counters
 from .observations import Observations
 from .options import check_events, for_counters
+from .sliding import SlidingWatch
 from .unknowns import Inputs, Unknowns
 
 # Tight enough that a change in the solver's steps does not show in a difference quotient.
@@ -52,7 +53,13 @@ class Predictor:
         check_memory(_ROWS_AT_ONCE * self._width * len(self._times), "the fit", "Use fewer times.")
         self.options = options._replace(atol=1e-3 * options.rtol * self._smallest_size())
         check_events(Radau(self._problem(model), self.options), observations)
-        self._method = Radau(self._problem(solved), for_counters(self.options, len(rates)))
+        counted = for_counters(self.options, len(model.states), len(rates))
+        self._method = Radau(self._problem(solved), counted)
+        self.watches = {
+            i: SlidingWatch(model, one, observations.t0)
+            for i, one in enumerate(series)
+            if one.new_cases != "rate" and compiled(model).compares_states
+        }
         self._stepper = self._method.stepper()
         self._most_steps = MOST_STEPS + _STEPS_PER_BREAK * self._breaks()
 
@@ -61,10 +68,10 @@ class Predictor:
         for first in range(0, len(points), _ROWS_AT_ONCE):
             rows = slice(first, first + _ROWS_AT_ONCE)
             inputs = self.unknowns.inputs(points[rows])
-            for row, params, states in zip(
-                values[rows], inputs.params, self._solve(inputs)[0], strict=True
+            for row, params, y0, states in zip(
+                values[rows], inputs.params, inputs.y0, self._solve(inputs)[0], strict=True
             ):
-                self._observe(params, states, row)
+                self._observe(params, y0, states, row)
         values[~(abs(values) < 1e140).all(axis=1)] = np.nan  # squares have to stay finite
         return values
 
@@ -141,19 +148,25 @@ class Predictor:
         if self._stepper.steps > self._most_steps:
             raise _TooManySteps
 
-    def _observe(self, params: Array, states: Array, out: Array) -> None:
+    def _observe(self, params: Array, y0: Array, states: Array, out: Array) -> None:
         if np.isnan(states[0, -1]):  # where() and max() could hide a failed run
             out[:] = np.nan
             return
         n, observations = len(self.model.states), self.observations
         curves = self._observed(self._times, states[:n], params)
+        for i, watch in self.watches.items():
+            watch.look(params, states[:n, self._columns[i][0]])
+        earlier = curves.copy()
+        if self.options.derivative != "caputo" and self._times[0] == observations.t0:
+            # The jump at the start belongs to the interval that begins there.
+            earlier[:, :1] = self._observed(observations.t0, y0[:, None], params)
         counters = iter(states[n:])
-        for series, part, curve, (now, before) in zip(
-            observations.series, observations.parts, curves, self._columns, strict=True
+        for series, part, curve, start, (now, before) in zip(
+            observations.series, observations.parts, curves, earlier, self._columns, strict=True
         ):
             if series.new_cases == "rate":
-                curve = next(counters)
-            out[part] = curve[now] - curve[before] if series.new_cases else curve[now]
+                curve = start = next(counters)
+            out[part] = curve[now] - start[before] if series.new_cases else curve[now]
 
     def _smallest_size(self) -> float:
         """Of the initial values and the series, so that atol follows the user's units."""

@@ -10,6 +10,7 @@ import numpy as np
 from .._support.arrays import Array
 from .._support.names import listing, orders_text
 from .._support.text_tables import text_table
+from ..equations.model import compiled
 from ..solvers.problem import pose
 from ..solvers.radau import Radau
 from . import findings
@@ -19,6 +20,8 @@ from .search import Search
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from .._support.hints import Derivative
 
 _MEANINGS = {
     None: "at each time",
@@ -41,6 +44,8 @@ class Fit:
     ----------
     params, y0 : dict by name, free and fixed alike
     alpha : float, or a (states,) array if the orders were given per state
+        A variable order is kept as it was given; its parameters are in `params`.
+    derivative : "caputo", or the `AtanganaBaleanu` or `CaputoFabrizio` that was used
     estimates, intervals : each free value, and its 95% interval (low, high)
         The names are as in ``beta``, ``y0[I]``, ``alpha`` and ``alpha[I]``.
     on_bound, unidentifiable : names of free values
@@ -48,9 +53,11 @@ class Fit:
     noise : each series' standard deviation or dispersion; empty for the Poisson loss
     fitted : for each series, the model's values in the order of `t`; NaN where no datum was used
     model, solution : the fitted `Model`, and its `Solution` from t0 to the last time
-    order_one : the fit with all orders 1; None if this is that fit, or if `notes` says why not
+    order_one : the ordinary fit, at order 1; None if this is that fit, or if `notes` says why not
     notes : the statements at the end of `summary`
     """
+
+    derivative: Derivative = "caputo"
 
     def __init__(self, search: Search, intervals: Intervals, order_one: Fit | None) -> None:
         best, loss, unknowns = search.best, search.loss, search.unknowns
@@ -58,8 +65,12 @@ class Fit:
         params, y0, dy0, alpha = (rows[0] for rows in unknowns.inputs(best.point[None]))
         self.params = dict(zip(model.params, params.tolist(), strict=True))
         self.y0 = dict(zip(model.states, y0.tolist(), strict=True))
-        self.alpha: float | Array = float(alpha[0]) if unknowns.one_order else alpha
+        self.alpha: Any = float(alpha[0]) if unknowns.one_order else alpha
         self.model = with_values(model, self.params)
+        self.derivative = search.predict.options.derivative
+        if unknowns.variable_order is not None:
+            self.alpha = unknowns.variable_order
+            self.params.update(dict.fromkeys(compiled(model).order, np.nan))  # they vary
         span, slopes = (observations.t0, observations.t_end), dy0.reshape(-1, len(y0))
         problem = pose(self.model, span, y0, alpha, initial_derivatives=slopes)
         self.solution = Radau(problem, search.predict.options).run()
@@ -80,9 +91,8 @@ class Fit:
         self.order_one = order_one
         notes = list(findings.cautions(search, intervals))
         if order_one is not None:
-            notes.append(
-                findings.memory_verdict(order_one.aic - self.aic, alpha, order_one.on_bound)
-            )
+            gain = order_one.aic - self.aic
+            notes.append(findings.memory_verdict(gain, self.solution.alpha, order_one.on_bound))
         elif not unknowns.only_order_one:
             reason = unknowns.unlike_order_one or "the solver fails at that order"
             notes.append(f"There is no comparison with order 1: {reason}.")
@@ -93,6 +103,7 @@ class Fit:
     def summary(self) -> str:
         """Tables of the estimates and of the fit beside order 1, then the notes."""
         title = f"Fit to {len(self._residuals)} values; loss: {self._loss.title}"
+        title += f"; derivative: {self.derivative}" * (self.derivative != "caputo")
         tables = [self._series_table(), self._estimate_table(), self._comparison_table()]
         notes = "\n".join(
             textwrap.fill(note, 100, initial_indent="- ", subsequent_indent="  ")
@@ -108,7 +119,11 @@ class Fit:
 
     def __repr__(self) -> str:
         values = listing(f"{name}={value:.6g}" for name, value in self.estimates.items())
-        return f"<Fit{values and ' of '}{values}; RMSE {self.rmse:.6g}, AIC {self.aic:.2f}>"
+        other = f"; {self.derivative}" * (self.derivative != "caputo")
+        return f"<Fit{values and ' of '}{values}{other}; RMSE {self.rmse:.6g}, AIC {self.aic:.2f}>"
+
+    def _orders(self, digits: int) -> str:
+        return orders_text(self.solution.variable_order or self.solution.alpha.round(digits))
 
     def _series_table(self) -> str:
         rows = [["series", "compared", "values", "RMSE", self._loss.noise_name]]
@@ -130,7 +145,7 @@ class Fit:
     def _comparison_table(self) -> str:
         rows = [["order", "free", "RMSE", "AIC"]]
         for fit in filter(None, (self, self.order_one)):
-            orders = orders_text(fit.solution.alpha.round(4))
+            orders = fit._orders(4)
             rows.append([orders, str(len(fit.estimates)), f"{fit.rmse:.6g}", f"{fit.aic:.2f}"])
         return text_table(rows, indent="  ")
 

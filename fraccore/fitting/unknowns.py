@@ -16,8 +16,11 @@ from ..solvers.arguments import (
     initial_slopes,
     per_state,
 )
+from ..solvers.derivatives import Nonsingular, normalizations
 from ..solvers.radau import SMALLEST_ORDER
+from ..solvers.variable_order import is_variable
 from .box import Box
+from .extension import params_in
 from .free import Free
 from .observations import Observations
 
@@ -36,6 +39,8 @@ class Inputs(NamedTuple):
 class Unknowns:
     """The free values, named as in ``beta``, ``y0[I]``, ``alpha`` and ``alpha[I]``."""
 
+    variable_order: Any = None  # as `solve` takes it; the orders in `Inputs` are then 1
+
     def __init__(
         self,
         model: Model,
@@ -45,6 +50,7 @@ class Unknowns:
         dy0: Any,
         observations: Observations,
         derivatives: Any = None,
+        kernel: Nonsingular | None = None,
     ) -> None:
         self._model, self._observations = model, observations
         self._frees: dict[str, Free] = {}
@@ -52,8 +58,18 @@ class Unknowns:
         for name, free in params.items():
             free = _starting_at(free, model.params[name])
             self._add(name, free, "params", [compiled(model).parameter_index(name)])
-        values = self._initial_values(_entries("y0", y0, model.states))
+        starts = _entries("y0", y0, model.states)
+        values = self._initial_values(starts)
         self.highest = orders = self._orders(alpha)
+        if kernel:
+            normalizations(kernel, orders)  # it refuses orders above 1
+        if self.variable_order is not None:
+            keys = [one.key for one in observations.series if one.new_cases != "rate"]
+            for name in sorted(params_in(model, starts + keys) & compiled(model).order.keys()):
+                raise ValueError(
+                    f"{name} follows a variable order, so y0 and data cannot hold it, except with "
+                    "new_cases='rate'; write the order's expression in its place"
+                )
         rows = [dy0]
         if derivatives is not None or orders.max() > 2:
             rows = derivative_rows(dy0, derivatives, orders, model.states) or [None]
@@ -139,7 +155,18 @@ class Unknowns:
         states = self._model.states
         entries = _entries("alpha", alpha, states, spread=True)
         self.one_order = len(entries) == 1
-        leaders = [0] * len(states) if self.one_order else _leaders(entries, states)
+        varies = [is_variable(x) and not self._names_a_state(x) for x in entries]
+        own = [1 if variable else x for x, variable in zip(entries, varies, strict=True)]
+        leaders = [0] * len(states) if self.one_order else _leaders(own, states)
+        if any(varies):
+            if any(isinstance(entry, Free) for entry in entries):
+                raise ValueError(
+                    "alpha cannot hold Free beside a variable order; give that order a name, as in "
+                    "alpha=['1 - k*t', 'a'] with params={'a': Free(0.1, 1)}"
+                )
+            self.variable_order = entries[0] if self.one_order else [entries[i] for i in leaders]
+            self.only_order_one = False
+            return np.ones(len(states))
         ranges = [
             (x.low, x.high) if isinstance(x, Free) else (x, x)
             for x in (entries[i] for i in leaders)
@@ -158,6 +185,17 @@ class Unknowns:
                 name = shared if self.one_order else f"alpha[{states[index]}]"
                 self._add(name, entry, "alpha", [i for i, x in enumerate(leaders) if x == index])
         return highest
+
+    def _names_a_state(self, entry: Any) -> bool:
+        """Or is meant to: among several orders, a lone name that stands for nothing else."""
+        if self.one_order or not (isinstance(entry, str) and entry.isidentifier()):
+            return False
+        equations = compiled(self._model)
+        return equations.spelling(entry) not in {
+            "t",
+            *equations.params,
+            *equations.definition_texts,
+        }
 
     def _initial_slopes(self, argument: str, row: int, dy0: Any) -> Array:
         """The derivative `row` + 1 of each state."""

@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING
 
 from .._support.arrays import Array
 from .._support.extras import require
-from .._support.names import orders_text
 from ..equations.model import compiled
 from .legends import add_legends
-from .panels import COLOURS, MOST_PANELS, curve_style, panels, typeset
+from .panels import COLOURS, MOST_PANELS, curve_style, panels, plain, typeset
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -43,8 +42,8 @@ def plot_fit(fit: Fit) -> Figure:
         panels([label, "standardised\nresidual"], [top, bottom])
         top.plot(series.times, series.values, "o", color="0.25", markersize=3.5, label="data")
         for position, shown in enumerate(filter(None, (fit, fit.order_one))):
-            orders = orders_text(shown.solution.alpha.round(3))
-            text = "no memory" if position else f"fit, α = {orders}"
+            text = "no memory" if position else f"fit, α = {plain(shown._orders(3))}"
+            text += f", {plain(str(shown.derivative))}" * (shown.derivative != "caputo")
             top.plot(*_curve(shown, series), label=text, **curve_style(position))
         residuals = fit._residuals[observations.parts[index]]
         bottom.axhline(0, color="0.25", linewidth=0.8)
