@@ -1,5 +1,6 @@
 """The arguments that the analyses share, checked."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from .._support.arrays import Array
@@ -8,6 +9,8 @@ from ..equations.printer import to_text
 from ..errors import warn_accuracy
 from ..models.scenario import Scenario
 from ..solvers.arguments import HIGHEST_ORDER, orders, per_state
+from ..solvers.derivatives import Nonsingular, derivative_of
+from ..solvers.variable_order import is_variable
 
 MOST_STATES = 60
 MOST_OPERATIONS = 10_000
@@ -33,7 +36,10 @@ def model_and_start(model: Any, y0: Any, alpha: Any) -> tuple[Model, Array | Non
             "use is_stable(model.jacobian(y), alpha)."
         )
     _check_operators(model)
-    if alpha is not None:
+    if is_variable(alpha):
+        for name in compiled(model).order:
+            raise ValueError(f"{name} follows a variable order; give the analysis a constant alpha")
+    elif alpha is not None:
         model = at_order(model, orders(alpha, model.states, HIGHEST_ORDER))
     elif tied := compiled(model).order:
         raise ValueError(
@@ -41,6 +47,19 @@ def model_and_start(model: Any, y0: Any, alpha: Any) -> tuple[Model, Array | Non
             "alpha=0.9"
         )
     return model, None if y0 is None else per_state("y0", y0, model.states)
+
+
+def constant_orders(alpha: Any, names: Sequence[str]) -> Array:
+    if is_variable(alpha):
+        raise ValueError("the analysis cannot take a variable order; give a constant alpha")
+    return orders(alpha, names)
+
+
+def derivative_for(model: Any, derivative: Any) -> Nonsingular | None:
+    """None stands for Caputo's. A scenario brings its own."""
+    if derivative is None and isinstance(model, Scenario):
+        derivative = model.options.get("derivative")
+    return None if derivative is None else derivative_of(derivative)
 
 
 def has_resets(model: Any) -> bool:

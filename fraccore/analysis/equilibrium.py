@@ -11,8 +11,16 @@ from .._support.arrays import Array
 from .._support.names import index_of, listing
 from ..equations.model import compiled
 from ..errors import warn_accuracy
-from ..solvers.arguments import orders
-from .arguments import check_autonomous, check_populations, model_and_start, warn_of_resets
+from ..solvers.derivatives import Nonsingular, derivative_of, normalizations
+from . import nonsingular
+from .arguments import (
+    check_autonomous,
+    check_populations,
+    constant_orders,
+    derivative_for,
+    model_and_start,
+    warn_of_resets,
+)
 from .balance import Balance, Root
 from .delays import at_rest, check_totals
 from .disease_free import before_the_outbreak
@@ -24,7 +32,7 @@ from .search import Search
 from .spectrum import components, eigenvalues
 
 if TYPE_CHECKING:
-    from .._support.hints import Names, PerState
+    from .._support.hints import Derivative, Names, PerState
     from ..equations.model import Model
     from ..models.scenario import Scenario
 
@@ -37,6 +45,7 @@ def equilibria(
     *,
     infected: Names | None = None,
     alpha: PerState | None = None,
+    derivative: Derivative | None = None,
 ) -> Equilibria:
     """The non-negative equilibria of a `Model` or a `Scenario`, the disease-free ones first.
 
@@ -51,8 +60,11 @@ def equilibria(
         If neither this nor the model gives them, they are inferred.
     alpha : one order or one per state
         Needed if a parameter follows the order. A scenario brings its own.
+    derivative : as in `solve`
+        That of the results' stability and critical order. By default a scenario's, or Caputo's.
     """
     warn_of_resets(model)
+    other = derivative_for(model, derivative)
     model, start = model_and_start(model, y0, alpha)
     resting = at_rest(model)
     check_autonomous(resting, "an equilibrium")
@@ -63,7 +75,9 @@ def equilibria(
         except ValueError as error:
             raise ValueError(f"{error}; pass the model alone to get them all") from None
     mask = infected_mask(Flows(resting, keep_remainders=True), infected)
-    found = find_equilibria(Flows(resting), mask, start, delayed=resting is not model)
+    found = find_equilibria(
+        Flows(resting), mask, start, delayed=resting is not model, derivative=other
+    )
     if found.doubts:
         warn_accuracy(f"the list of equilibria may be incomplete: {'; '.join(found.doubts)}")
     return found
@@ -76,6 +90,7 @@ def find_equilibria(
     *,
     disease_free: bool = False,
     delayed: bool = False,
+    derivative: Nonsingular | None = None,
 ) -> Equilibria:
     search = Search(flows, y0, infected if disease_free else None)
     found = []
@@ -90,7 +105,9 @@ def find_equilibria(
             natural = before_the_outbreak(flows, infected, seed)
             if natural is not None and not natural[~support].any():
                 y = natural
-        found.append(Equilibrium(flows, infected, whole._replace(y=y), delayed))
+        found.append(
+            Equilibrium(flows, infected, whole._replace(y=y), delayed, derivative=derivative)
+        )
     # An extinct population comes after a healthy one.
     found.sort(key=lambda e: (e.y[infected].sum(), e.y.sum() * (-1 if infected.any() else 1)))
     return Equilibria(found, search.doubts)
@@ -127,9 +144,19 @@ class Equilibrium:
     """
 
     _delayed = False
+    _derivative: Nonsingular | None = None
     _held: tuple[tuple[int, float], ...] = ()  # (state, order), where a parameter follows it
 
-    def __init__(self, flows: Flows, infected: Array, root: Root, delayed: bool = False) -> None:
+    def __init__(
+        self,
+        flows: Flows,
+        infected: Array,
+        root: Root,
+        delayed: bool = False,
+        *,
+        derivative: Nonsingular | None = None,
+    ) -> None:
+        self._derivative = derivative
         self.y, self.names, self.dimension = root.y, flows.model.states, int(root.freedom)
         if infected.any():
             self.kind = "endemic" if self.y[infected].any() else "disease-free"
@@ -193,21 +220,27 @@ class Equilibrium:
     def critical_order(self) -> float:
         """With one order for all states, it is stable below this order and not from there on.
 
-        NaN if a parameter follows the order, since the equilibrium then moves with it.
+        NaN if a parameter follows the order, since the equilibrium then moves with it. With a
+        derivative other than Caputo's, 1 stands for every order.
         """
         if self._held:
             return np.nan
         values = self.eigenvalues
         across = values[np.argsort(abs(values))[self.dimension :]]
+        if self._derivative and self._is_smooth:
+            return nonsingular.critical_order(across, self._derivative)
         order = critical_order(across)
         return min(order, 1.0) if self.dimension else order  # above 1 a total drifts with its slope
 
-    def stability(self, alpha: PerState) -> str:
+    def stability(self, alpha: PerState, *, derivative: Derivative | None = None) -> str:
         """One of "stable", "unstable" and, where the linearisation cannot tell, "undecided".
 
         A point of a continuum is stable if nearby solutions stay near and return to the continuum.
+        By default the derivative is the one given to `equilibria` or `analyze`.
         """
-        own = orders(alpha, self.names)
+        own, other = constant_orders(alpha, self.names), self._chosen(derivative)
+        if other:
+            normalizations(other, own)  # it refuses orders above 1
         for i, order in self._held:
             if abs(own[i] - order) > 1e-12:
                 raise ValueError(
@@ -216,12 +249,18 @@ class Equilibrium:
                 )
         if not self._is_smooth:
             return "undecided"
-        values = self.eigenvalues
-        modes = modes_of(self.jacobian, own)
+        values, matrix, one_order = self.eigenvalues, self.jacobian, own.min() == own.max()
+        if other:
+            if nonsingular.fold(matrix, own, other):
+                return "undecided"
+            if one_order:
+                values = nonsingular.acting_values(values, own[0], other)
+            matrix, own = nonsingular.as_caputo(matrix, own, other)
+        modes = modes_of(matrix, own)
         growing = modes.growing
-        if own.min() == own.max():  # the zeros are known better here than from the matrix
+        if one_order:  # the zeros are known better here than from the matrix
             growing = critical_order(values[values != 0]) < own[0] - 1e-10
-        if growing and not (self._multiple and own.min() < own.max()):
+        if growing and not (self._multiple and not one_order):
             return "unstable"
         if modes.oscillating or (values == 0).sum() > self.dimension:
             return "undecided"
@@ -229,13 +268,22 @@ class Equilibrium:
             return "unstable" if own.max() > 1 else "undecided"
         return "stable"
 
-    def is_stable(self, alpha: PerState) -> bool:
+    def is_stable(self, alpha: PerState, *, derivative: Derivative | None = None) -> bool:
         """Whether ``stability(alpha)`` is "stable". `alpha` is one order or one per state."""
         if self._delayed:
             raise ValueError(
                 "stability is not computed for a model with delays; solve from a nearby state"
             )
-        return self.stability(alpha) == "stable"
+        verdict = self.stability(alpha, derivative=derivative)
+        if reason := self._fold(constant_orders(alpha, self.names), self._chosen(derivative)):
+            warn_accuracy(f"stability is undecided: {reason}")
+        return verdict == "stable"
+
+    def _chosen(self, derivative: Derivative | None) -> Nonsingular | None:
+        return self._derivative if derivative is None else derivative_of(derivative)
+
+    def _fold(self, alpha: Array, other: Nonsingular | None) -> str:
+        return nonsingular.fold(self.jacobian, alpha, other) if other and self._is_smooth else ""
 
     @property
     def _is_smooth(self) -> bool:

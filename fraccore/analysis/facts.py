@@ -23,6 +23,7 @@ def facts(analysis: Analysis) -> dict[str, Any]:
         {
             "states": analysis.names,
             "alpha": analysis.alpha,
+            "derivative": analysis.derivative,
             "equilibria": None
             if found is None
             else [_equilibrium(e, analysis.alpha) for e in found],
@@ -40,7 +41,8 @@ def facts(analysis: Analysis) -> dict[str, Any]:
 
 def _equilibrium(e: Equilibrium, alpha: Array) -> dict[str, Any]:
     cubic = None
-    if (factor := e.cubic_factor) is not None and not np.ptp(alpha) and not e.dimension:
+    applies = not (np.ptp(alpha) or e.dimension or (e._derivative and alpha[0] < 1))
+    if applies and (factor := e.cubic_factor) is not None:
         cubic = {"coefficients": factor, **routh_hurwitz(factor, alpha[0])._asdict()}
     return {
         "kind": e.kind,

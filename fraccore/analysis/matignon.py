@@ -12,12 +12,17 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from .._support.arrays import Array, labels_of, real_array
-from ..solvers.arguments import orders
+from ..errors import warn_accuracy
+from ..solvers.derivatives import derivative_of
+from .arguments import constant_orders
+from .nonsingular import as_caputo, fold
 from .spectrum import balanced, components, eigenvalues, is_defective, null_spaces
 from .winding import zeros_in_sector
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
+
+    from .._support.hints import Derivative
 
 MOST_STATES = 1000
 _EDGE = 1e-10  # radians; an argument this close to the sector's edge is on it
@@ -32,11 +37,11 @@ class Modes(NamedTuple):
     drifting: bool  # growing as a power of t
 
 
-def is_stable(jacobian: ArrayLike, alpha: ArrayLike) -> bool:
+def is_stable(jacobian: ArrayLike, alpha: ArrayLike, *, derivative: Derivative = "caputo") -> bool:
     """Whether every solution of D^alpha y = J y tends to zero.
 
     `alpha` is one order or one per state, in (0, 2]. A zero eigenvalue gives False;
-    `fraccore.analysis.stability` tells that case from growth.
+    `fraccore.analysis.stability` tells that case from growth. `derivative` is as in `solve`.
 
     Examples
     --------
@@ -44,13 +49,14 @@ def is_stable(jacobian: ArrayLike, alpha: ArrayLike) -> bool:
     >>> is_stable(spiral, 0.7), is_stable(spiral, 1)
     (True, False)
     """
-    return stability(jacobian, alpha) == "stable"
+    return stability(jacobian, alpha, derivative=derivative) == "stable"
 
 
-def stability(jacobian: ArrayLike, alpha: ArrayLike) -> str:
+def stability(jacobian: ArrayLike, alpha: ArrayLike, *, derivative: Derivative = "caputo") -> str:
     """Whether the solutions of D^alpha y = J y are "stable", "marginal" or "unstable".
 
-    Stable ones tend to zero, marginal ones stay bounded, and of unstable ones some grow.
+    Stable ones tend to zero, marginal ones stay bounded, and of unstable ones some grow. Where
+    another `derivative` has no solution, it warns and gives "undecided".
     """
     matrix = real_array("jacobian", jacobian)
     if matrix.size == 1:
@@ -63,7 +69,13 @@ def stability(jacobian: ArrayLike, alpha: ArrayLike) -> str:
         raise ValueError("jacobian must be finite, but it holds NaN or infinity")
     if labels_of(alpha) is not None:
         raise TypeError("a matrix names no states, so alpha must be a number or a sequence")
-    modes = modes_of(matrix, orders(alpha, [f"y{i}" for i in range(len(matrix))]))
+    own = constant_orders(alpha, [f"y{i}" for i in range(len(matrix))])
+    if other := derivative_of(derivative):
+        if reason := fold(matrix, own, other):
+            warn_accuracy(f"stability is undecided: {reason}")
+            return "undecided"
+        matrix, own = as_caputo(matrix, own, other)
+    modes = modes_of(matrix, own)
     if modes.growing or modes.drifting:
         return "unstable"
     return "marginal" if modes.oscillating or modes.zeros else "stable"

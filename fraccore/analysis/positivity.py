@@ -7,6 +7,7 @@ import numpy as np
 from .._support.arrays import Array
 from .._support.names import listing
 from ..equations.model import compiled
+from ..solvers.derivatives import Nonsingular
 from .flows import Flows
 from .ranges import node_ranges
 
@@ -18,10 +19,20 @@ class Positivity(NamedTuple):
     reason: str
 
 
-def positivity(flows: Flows, alpha: Array, delayed: bool = False) -> Positivity:
+def positivity(
+    flows: Flows, alpha: Array, delayed: bool = False, kernel: Nonsingular | None = None
+) -> Positivity:
     """If `delayed`, the last states stand for delayed values, and no run need give an example's."""
     states = flows.model.states
     unproved = [i for i in range(len(states)) if not _is_proved(flows, i)]
+    # With a kernel, w = y - d f relaxes towards y. While w_i > 0, y_i = w_i + d f_i cannot be 0.
+    if kernel and kernel.start == "continuous":
+        return Positivity(None, "start='continuous' takes a term from y0, which can outweigh it")
+    if kernel and unproved:
+        names = listing(states[i] for i in unproved)
+        return Positivity(
+            None, f"for {names}, no proof was found with the derivative {kernel.name}"
+        )
     for i in () if delayed else unproved:
         if example := _counterexample(flows, i):
             return Positivity(False, example)
@@ -33,6 +44,7 @@ def positivity(flows: Flows, alpha: Array, delayed: bool = False) -> Positivity:
             return Positivity(None, f"for {names}, no proof was found that holds for every history")
         return Positivity(None, f"for {names}, neither a proof nor a counterexample was found")
     reason = "no state can fall while it is zero and the others are not negative"
+    reason += ", for as long as the solution exists" * bool(kernel)
     return Positivity(True, reason + ", given a history that is not negative" * delayed)
 
 

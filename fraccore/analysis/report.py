@@ -11,11 +11,13 @@ import numpy as np
 from .._support.arrays import Array
 from .._support.names import listing
 from ..models.scenario import Scenario
-from ..solvers.arguments import orders
+from ..solvers.derivatives import Nonsingular, normalizations
 from .arguments import (
     WITHOUT_RESETS,
     check_autonomous,
     check_populations,
+    constant_orders,
+    derivative_for,
     has_resets,
     model_and_start,
 )
@@ -33,7 +35,7 @@ from .text import report_text
 if TYPE_CHECKING:
     from collections.abc import Mapping
 
-    from .._support.hints import Expression, Names, PerState
+    from .._support.hints import Derivative, Expression, Names, PerState
     from ..equations.model import Model
 
 
@@ -51,6 +53,7 @@ class Analysis:
     positivity: Positivity
     bounds: tuple[PopulationBound, ...]
     notes: tuple[str, ...]
+    derivative: str = "caputo"
 
     def to_dict(self) -> dict[str, Any]:
         """Fit for JSON: complex numbers are pairs, and what is not finite is None."""
@@ -70,19 +73,22 @@ def analyze(
     *,
     infected: Names | None = None,
     new_infections: Mapping[str, Expression] | None = None,
+    derivative: Derivative | None = None,
 ) -> Analysis:
     """Equilibria, stability, reproduction number, positivity and population bounds.
 
-    `model` is a `Model`, or a `Scenario`, which brings its own `alpha` and `y0`. The other
-    arguments are those of `reproduction_number`.
+    `model` is a `Model`, or a `Scenario`, which brings its own `alpha`, `y0` and `derivative`.
+    That is as in `solve`, and the other arguments are those of `reproduction_number`.
     """
     if alpha is None and isinstance(model, Scenario):
         alpha = model.alpha
-    resets = has_resets(model)
+    resets, other = has_resets(model), derivative_for(model, derivative)
     model, start = model_and_start(model, y0, alpha)
     if alpha is None:
         raise TypeError("analyze needs alpha: one order, or one per state")
-    own, resting = orders(alpha, model.states), at_rest(model)
+    own, resting = constant_orders(alpha, model.states), at_rest(model)
+    if other:
+        normalizations(other, own)  # it refuses orders above 1
     delayed = resting is not model
     flows, notes = Flows(resting), [WITHOUT_RESETS] * resets
     mask = infected_mask(Flows(resting, keep_remainders=True), infected)
@@ -100,7 +106,7 @@ def analyze(
         totals = None
     try:
         check_autonomous(resting, "an equilibrium")
-        found = find_equilibria(flows, mask, totals, delayed=delayed)
+        found = find_equilibria(flows, mask, totals, delayed=delayed, derivative=other)
         number = find_number(model, start, infected, new_infections)
     except ValueError as error:
         if new_infections is not None:  # it was asked for by name
@@ -113,6 +119,9 @@ def analyze(
         arbitrary = "is an arbitrary one" + "; y0 chooses it" * (not delayed)
         chosen = arbitrary if totals is None else "has the totals of y0"
         notes.append(f"Stability can change along a continuum. The point shown {chosen}.")
+    for position, e in enumerate(found or (), 1):
+        if reason := e._fold(own, other):
+            notes.append(f"Equilibrium {position} is undecided: {reason}.")
     counting = flows.counters & flows.matrix.any(axis=1)
     counting &= ~conserved_weights(flows).any(axis=0)  # a closed population stops by itself
     if found is not None and counting.any():
@@ -124,15 +133,22 @@ def analyze(
     if delayed:
         notes.append("Stability is not computed for a model with delays.")
         flows = Flows(with_free_past(model))
-    signs = positivity(flows, own, delayed)
+    kernel = other if own.min() < 1 else None
+    signs = positivity(flows, own, delayed, kernel)
     if resets:
         signs = Positivity(None, "a reset can move a state anywhere, so no bounds are given either")
-    bounds = () if resets else _bounds(flows, own, start, signs, notes)
-    return Analysis(model.states, own, found, number, signs, bounds, tuple(notes))
+    bounds = () if resets else _bounds(flows, own, start, signs, notes, kernel)
+    name = str(other or "caputo")
+    return Analysis(model.states, own, found, number, signs, bounds, tuple(notes), name)
 
 
 def _bounds(
-    flows: Flows, alpha: Array, y0: Array | None, signs: Positivity, notes: list[str]
+    flows: Flows,
+    alpha: Array,
+    y0: Array | None,
+    signs: Positivity,
+    notes: list[str],
+    kernel: Nonsingular | None,
 ) -> tuple[PopulationBound, ...]:
     """The bounds that hold. For the other populations, `notes` gets the reason."""
     bounds = []
@@ -147,6 +163,8 @@ def _bounds(
             reason = "the order is above 1"
         elif linear is None:
             reason = "no linear bound on its equation was found"
+        elif kernel and linear != (0, 0, True):
+            reason = f"with the derivative {kernel.name}, only conserved totals are given"
         elif not (linear[2] or signs.invariant):
             reason = "it needs states that stay non-negative"
         else:

@@ -15,6 +15,7 @@ _WIDTH = 100
 def report_text(facts: dict[str, Any]) -> str:
     orders = orders_text(np.array(facts["alpha"]))
     title = f"Analysis of {', '.join(facts['states'])} at alpha = {orders}"
+    title += f", {facts['derivative']}" * (facts["derivative"] != "caputo")
     sections = [_wrapped(title, "")]
     if number := facts["reproduction_number"]:
         sections.append(

@@ -16,8 +16,10 @@ from ...equations.model import Model, at_order, compiled
 from ...equations.smoothness import check_smooth
 from ...errors import warn_accuracy
 from ..arguments import per_state
+from ..derivatives import derivative_of
 from ..msgdtm import MOST_TERMS
 from ..problem import Problem, pose
+from ..variable_order import is_variable
 from .homotopy import TooLarge, homotopy_terms
 from .powers import SAME_EXPONENT, Powers, total
 from .validity import sums_at, trusted_span
@@ -26,19 +28,25 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
     from sympy import Expr
 
-    from ..._support.hints import PerState, Slopes
+    from ..._support.hints import Derivative, PerState, Slopes
 
 _LOOK_AHEAD = 2  # terms beyond the last; two, as every other one may vanish
 
 
 def series(
-    model: Model, y0: PerState, alpha: PerState, terms: int = 3, *, dy0: Slopes | None = None
+    model: Model,
+    y0: PerState,
+    alpha: PerState,
+    terms: int = 3,
+    *,
+    dy0: Slopes | None = None,
+    derivative: Derivative = "caputo",
 ) -> Series:
     """The terms 0 to `terms` of the solution's series about t = 0.
 
     With a constant first guess, the homotopy perturbation method, the homotopy decomposition
     method and the one-step differential transform all give this series. The arguments are those
-    of `solve`.
+    of `solve`, but the derivative must be Caputo's and the orders constant.
 
     Examples
     --------
@@ -49,6 +57,10 @@ def series(
         raise TypeError(
             f"series expands the equations, so model must be a Model, not {type(model).__name__}"
         )
+    if other := derivative_of(derivative):
+        raise ValueError(f"series cannot take the derivative {other.name}; solve can")
+    if is_variable(alpha):
+        raise ValueError("series cannot take a variable order; solve can")
     check_smooth(compiled(model), "series")
     if (highest := per_state("alpha", alpha, model.states, spread=True).max()) > 2:
         raise ValueError(
