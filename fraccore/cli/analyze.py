@@ -4,13 +4,14 @@ import argparse
 import json
 
 from ..analysis import analyze
-from ..solvers.arguments import orders
-from .options import add_orders_option, add_scenario_options, load_scenario
+from ..analysis.arguments import constant_orders
+from .options import add_derivatives_option, add_orders_option, add_scenario_options, load_scenario
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_scenario_options(parser)
-    add_orders_option(parser)
+    add_orders_option(parser, variable=True)  # so that it is refused by name
+    add_derivatives_option(parser)
     parser.add_argument("--infected", nargs="+", metavar="STATE", help="the infected states")
     parser.add_argument(
         "--new-infections",
@@ -21,16 +22,21 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="the part of an infected state's equation that is new infections",
     )
     parser.add_argument(
-        "--json", action="store_true", help="print an object; with several orders, a list of them"
+        "--json", action="store_true", help="print an object; with several reports, a list of them"
     )
 
 
 def run(options: argparse.Namespace) -> None:
     scenario = load_scenario(options)
-    alphas = [orders(alpha, scenario.model.states) for alpha in options.alpha or [scenario.alpha]]
+    alphas = [
+        constant_orders(alpha, scenario.model.states) for alpha in options.alpha or [scenario.alpha]
+    ]
     named = dict(options.new_infections) if options.new_infections else None
     reports = [
-        analyze(scenario, alpha, infected=options.infected, new_infections=named)
+        analyze(
+            scenario, alpha, infected=options.infected, new_infections=named, derivative=derivative
+        )
+        for derivative in options.derivative or [None]
         for alpha in alphas
     ]
     if options.json:

@@ -1,18 +1,23 @@
 """``fraccore fit``"""
 
 import argparse
+import functools
 import os
 import re
+from collections.abc import Callable
 from typing import Any
 
 from .._support.files import check_writable
+from .._support.text_tables import text_table
+from ..errors import SolverError
 from ..fitting import Free, fit
 from ..fitting.losses import LOSSES
 from ..fitting.observations import NEW_CASES
 from ..fitting.result import Fit
 from ..models.scenario import Scenario
 from ..solvers.options import OF_PROBLEM
-from .options import add_scenario_options, load_scenario
+from ..solvers.variable_order import is_variable
+from .options import _parts, add_derivatives_option, add_scenario_options, load_scenario
 from .reading_options import add_reading_options, read_from_options
 
 _DEFAULT_ORDER = Free(0.1, 1)
@@ -47,10 +52,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--alpha",
         type=_orders,
-        default=_DEFAULT_ORDER,
         metavar="ORDER",
-        help="LOW:HIGH to estimate it (0.1:1), a number to fix it, or one per state with commas",
+        help="LOW:HIGH to estimate it (0.1:1), a number to fix it, an expression in t, or one "
+        "per state with commas",
     )
+    add_derivatives_option(parser)
     parser.add_argument(
         "--t0",
         type=float,
@@ -92,12 +98,14 @@ def run(options: argparse.Namespace) -> None:
         # The row before --start marks where the first count's interval begins.
         times = [previous, *times]
         data = {expression: [None, *values] for expression, values in data.items()}
-    result = fit(
+    alpha = options.alpha or (scenario.alpha if is_variable(scenario.alpha) else _DEFAULT_ORDER)
+    fit_with = functools.partial(
+        fit,
         scenario.model,
         times,
         data,
         y0,
-        options.alpha,
+        alpha,
         params,
         t0,
         options.loss,
@@ -110,12 +118,13 @@ def run(options: argparse.Namespace) -> None:
         **_options(scenario),
         initial_derivatives=scenario.initial_derivatives,
     )
+    result, ranking = _best(fit_with, options.derivative)
     origin = frame.attrs["origin"]
     dated = (
         "" if origin is None else f"; t is in days since {str(origin).removesuffix(' 00:00:00')}"
     )
     print(scenario.title or options.scenario)
-    print(f"The initial values hold at t = {t0:g}{dated}.\n\n{result.summary()}")
+    print(f"The initial values hold at t = {t0:g}{dated}.\n\n{ranking}{result.summary()}")
     if options.out:
         _save(result, scenario, options.out)
         print(f"\nwrote {options.out}")
@@ -124,6 +133,29 @@ def run(options: argparse.Namespace) -> None:
 
         save_figure(result.plot(), options.plot)
         print(f"\nwrote {options.plot}")
+
+
+def _best(fit_with: Callable[..., Fit], derivatives: list[Any] | None) -> tuple[Fit, str]:
+    """The fit with the lowest AIC and, if there are several, their ranking."""
+    if not derivatives:
+        return fit_with(), ""
+    named = {str(derivative): derivative for derivative in derivatives}
+    fits, failures = [], {}
+    for name, derivative in named.items():
+        try:
+            fits.append(fit_with(derivative=derivative))
+        except SolverError as error:
+            failures[name] = error
+    if not fits:
+        raise next(iter(failures.values()))
+    fits.sort(key=lambda one: one.aic)
+    rows = [["derivative", "order", "RMSE", "AIC", "above the best"]]
+    for one in fits:
+        numbers = f"{one.rmse:.6g}", f"{one.aic:.2f}", f"{one.aic - fits[0].aic:.2f}"
+        rows.append([str(one.derivative), one._orders(4), *numbers])
+    lines = ["Derivatives by AIC", text_table(rows, "<<>", indent="  ")]
+    lines += [f"  {name}: {error}" for name, error in failures.items()]
+    return fits[0], ("\n".join(lines) + "\n\n") * (len(named) > 1)
 
 
 def _default_t0(scenario: Scenario, first: float) -> float:
@@ -153,14 +185,17 @@ def _save(result: Fit, scenario: Scenario, path: str) -> None:
     if not path.lower().endswith(".toml"):
         result.solution.save(path)
         return
-    span = result.solution.t[[0, -1]]
+    span, options = result.solution.t[[0, -1]], _options(scenario)
+    options["derivative"] = result.derivative
+    if result.derivative == "caputo":
+        del options["derivative"]
     Scenario(
         result.model,
         result.y0,
         span,
         result.alpha,
         dy0=scenario.dy0,
-        options=_options(scenario),
+        options=options,
         initial_derivatives=scenario.initial_derivatives,
     ).save(path)
 
@@ -227,7 +262,7 @@ def _bounds(text: str) -> Free:
 
 
 def _orders(text: str) -> list[Free | float | str]:
-    return [_order(part.strip()) for part in text.split(",")]
+    return [_order(part) for part in _parts(text)]
 
 
 def _order(text: str) -> Free | float | str:
@@ -236,4 +271,4 @@ def _order(text: str) -> Free | float | str:
     try:
         return float(text)
     except ValueError:
-        return text  # the state whose order this one shares
+        return text  # an expression, or the state whose order this one shares

@@ -91,3 +91,45 @@ def test_a_scenario_keeps_its_events_history_and_initial_derivatives(run):
     fitted = fc.Scenario.load("fitted.toml")
     assert fitted.model.params["k"] == pytest.approx(0.25)
     assert fitted.solve()(4)[0] == pytest.approx(57, rel=1e-5)
+
+
+DECAY = "decay.toml decay.csv --time t --observe y=y --starts 1"
+
+
+def write_decay(alpha=1, **options):
+    """The data are those of Caputo and Fabrizio's derivative, at k = 0.7 and the order 0.8."""
+    model = fc.Model({"y": "-k*y"}, {"k": 0.7})
+    fc.Scenario(model, 1, (0, 8), alpha, options=options).save("decay.toml")
+    rows = [f"{t},{np.exp(-0.56 * t / 1.14) / 1.14:.8f}" for t in range(1, 9)]
+    Path("decay.csv").write_text("t,y\n" + "\n".join(rows))
+
+
+def test_derivatives_are_ranked(run):
+    write_decay(derivative="atangana-baleanu")
+    flags = "--alpha 0.8 --free k=0.1:2 --derivative caputo caputo-fabrizio --out best.toml"
+    status, out, _ = run(f"{DECAY} {flags}")
+    assert status == 0 and out.index("  caputo-fabrizio ") < out.index("  caputo ")
+    best = fc.Scenario.load("best.toml").solve()
+    assert best.derivative == "caputo-fabrizio"
+    assert best(2) == pytest.approx(np.exp(-1.12 / 1.14) / 1.14, rel=1e-5)
+
+
+def test_a_derivative_without_a_solution_is_listed(run):
+    write_decay(derivative="caputo-fabrizio")
+    flags = "--alpha 0.5 --set k=-2.1 --derivative caputo-fabrizio caputo --out best.toml"
+    status, out, _ = run(f"{DECAY} {flags}")
+    assert status == 0 and "caputo-fabrizio: the model cannot be solved" in out
+    assert "derivative" not in fc.Scenario.load("best.toml").options
+
+
+def test_the_scenarios_derivative_and_variable_order_are_used(run, capsys):
+    write_decay(derivative="caputo-fabrizio")
+    assert "derivative: caputo-fabrizio" in run(f"{DECAY} --alpha 0.8")[1]
+    assert main(["analyze", "decay.toml"]) == 0
+    assert "alpha = 1, caputo-fabrizio" in capsys.readouterr().out
+    write_decay("1 - t/50")
+    assert "1 - t/50" in run(DECAY)[1]
+    assert main(["analyze", "decay.toml"]) != 0
+    assert "variable order" in capsys.readouterr().err
+    assert run(f"{DECAY} --alpha 'max(0.5,1-c*t)' --free c=0:0.05 --out best.toml")[0] == 0
+    assert fc.Scenario.load("best.toml").solve().variable_order == ("max(0.5,1-c*t)",)
