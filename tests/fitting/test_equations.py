@@ -60,7 +60,7 @@ def test_the_rows_of_a_table_do_not_count_against_the_step_limit(monkeypatch):
 
 def test_a_short_table_is_named():
     model = fc.Model({"y": "u(t)"}, tables={"u": fc.Table([0, 1], [0, 2])})
-    with pytest.raises(fc.SolverError, match="the table u is read at"):
+    with pytest.raises(fc.SolverError, match="the table u is read beyond 1"):
         fit(model, T, {"y": T}, 0, 1)
 
 
