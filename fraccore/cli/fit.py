@@ -17,7 +17,7 @@ from ..fitting.result import Fit
 from ..models.scenario import Scenario
 from ..solvers.options import OF_PROBLEM
 from ..solvers.variable_order import is_variable
-from .options import _parts, add_derivatives_option, add_scenario_options, load_scenario
+from .options import split_list, add_derivatives_option, add_scenario_options, load_scenario
 from .reading_options import add_reading_options, read_from_options
 
 _DEFAULT_ORDER = Free(0.1, 1)
@@ -262,7 +262,7 @@ def _bounds(text: str) -> Free:
 
 
 def _orders(text: str) -> list[Free | float | str]:
-    return [_order(part) for part in _parts(text)]
+    return [_order(part) for part in split_list(text)]
 
 
 def _order(text: str) -> Free | float | str:

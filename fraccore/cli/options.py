@@ -97,14 +97,14 @@ def _orders(text: str) -> float | list[float]:
 
 
 def _variable_orders(text: str) -> float | str | list[float | str]:
-    if not all(parts := _parts(text)):
+    if not all(parts := split_list(text)):
         raise argparse.ArgumentTypeError(_HOW_TO_WRITE_ORDERS.format(text))
     values = [_number_or_text(part) for part in parts]
     return values if len(values) > 1 else values[0]
 
 
 def _derivative(text: str) -> str | Nonsingular:
-    name, *conventions = _parts(text)
+    name, *conventions = split_list(text)
     entry: dict[str, float | str] = {"name": name}
     for convention in conventions:
         key, _, value = map(str.strip, convention.partition("="))
@@ -119,7 +119,7 @@ def _derivative(text: str) -> str | Nonsingular:
         raise argparse.ArgumentTypeError(str(error)) from None
 
 
-def _parts(text: str) -> list[str]:
+def split_list(text: str) -> list[str]:
     """Split at the commas outside brackets."""
     parts: list[str] = []
     for piece in text.split(","):

@@ -94,7 +94,7 @@ BOUNCE = {"events": fc.Event("y < 0", reset={"y": "k", "k": "k/2"})}
         ("-y(t - k)", [1, -1], {}, "a lag is negative", 2),
         ("-1", [9, 1], BOUNCE, "resets pile up", 2),
         ("rain(t + k)", [0, 2], {}, "at t = 3.*table rain is read beyond 5", 1),
-        ("rain(t + k)", [0, 2], {"method": "pece", "h": 0.1}, "table rain is read beyond 5.1", 1),
+        ("rain(t + k)", [0, 2], {"method": "pece", "h": 0.1}, "table rain is read at 5.1", 1),
     ],
 )
 def test_reasons_are_kept(tmp_path, equation, values, options, reason, version):
