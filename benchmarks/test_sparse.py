@@ -60,7 +60,9 @@ def test_fisher(report, diffusion, end):
         raise AssertionError("no tolerance gives the error")
 
     exact = ours(1, rtol=1e-10, atol=1e-10)
-    best = min(seconds(partial(theirs, "BDF"), exact, -8), seconds(partial(theirs, "Radau"), exact, -5))
+    best = min(
+        seconds(partial(theirs, "BDF"), exact, -8), seconds(partial(theirs, "Radau"), exact, -5)
+    )
     time_at_1 = seconds(partial(ours, 1), exact, -3)
     report(f"Fisher, D = {diffusion:g}, order 1 to 1e-8 (s)", time_at_1)
     report("  times faster than the better of BDF and Radau", best / time_at_1, at_least=1)

@@ -4,6 +4,8 @@ from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport NAN, isnan
 from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 
+from .floats cimport data_of
+
 cdef double POLL_INTERVAL = 0.05  # seconds between visits to the interpreter
 
 
@@ -27,13 +29,11 @@ cdef class Stepper:
             self.times, self.n_times = &t_eval[0], t_eval.shape[0]
         self.last_poll = seconds()
 
-    def solve(
-        self, const double[::1] y0 not None, const double[::1] dy0 not None,
-        const double[::1] alpha not None, double[:, ::1] out, const double[::1] params=None,
-    ):
+    def solve(self, y0, dy0, alpha, double[:, ::1] out, const double[::1] params=None):
         """Run once, fill the first `recorded` columns of `out`, and return a `Status`."""
-        if not y0.shape[0] == dy0.shape[0] == alpha.shape[0] == self.n:
-            raise ValueError("y0, dy0 and alpha must hold one value per state")
+        cdef const double* start = data_of(y0, self.n, "y0")
+        cdef const double* slopes = data_of(dy0, self.n, "dy0")
+        cdef const double* orders = data_of(alpha, self.n, "alpha")
         shape = self.n_visible, self.n_times
         if self.n_times and (out is None or (out.shape[0], out.shape[1]) != shape):
             raise ValueError("out must be shaped (states, times)")
@@ -42,7 +42,7 @@ cdef class Stepper:
             self.rhs.set_params(&params[0])
         cdef int status
         with nogil:
-            status = self.run(&y0[0], &dy0[0], &alpha[0])
+            status = self.run(start, slopes, orders)
         return status
 
     def solve_members(

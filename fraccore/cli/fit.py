@@ -17,7 +17,7 @@ from ..fitting.result import Fit
 from ..models.scenario import Scenario
 from ..solvers.options import OF_PROBLEM
 from ..solvers.variable_order import is_variable
-from .options import split_list, add_derivatives_option, add_scenario_options, load_scenario
+from .options import add_derivatives_option, add_scenario_options, load_scenario, split_list
 from .reading_options import add_reading_options, read_from_options
 
 _DEFAULT_ORDER = Free(0.1, 1)

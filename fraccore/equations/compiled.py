@@ -70,7 +70,7 @@ class CompiledModel:
         """The equations. It raises a ValueError if they depend on the past."""
         return Formulas(self._system.tape, self.values)
 
-    @property
+    @cached_property
     def compares_states(self) -> bool:
         return self._system.compares_states
 
@@ -119,7 +119,7 @@ class CompiledModel:
                     f"Model(..., order={name!r}); if it is something else, rename it."
                 )
 
-    @property
+    @cached_property
     def loose_exponent(self) -> str | None:
         """A parameter named alpha that is an exponent, and does not follow the order."""
         return self._system.loose_exponent

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .._core.floats import extremes, plain_floats
 from .._support.arrays import Array, by_state, labels_of, real_array
 from .._support.names import listing
 
@@ -65,10 +66,8 @@ def per_state(
     argument: str, value: Any, names: Sequence[str], *, spread: bool = False, default: Any = None
 ) -> Array:
     """One finite number per state. If `spread`, a single number stands for all."""
-    if spread and type(value) in (float, int) and -1e300 < value < 1e300:
-        return np.array([value] * len(names), float)
-    if _is_plain(value) and len(value) == len(names) and all(-1e300 < x < 1e300 for x in value):
-        return np.array(value, float)
+    if (plain := plain_floats(value, len(names), spread)) is not None:
+        return plain
     values = real_array(argument, by_state(argument, value, names, default))
     if values.shape != (len(names),):
         if spread and values.size == 1:
@@ -89,7 +88,9 @@ def per_state(
 
 def orders(alpha: Any, names: Sequence[str], highest: float = 2) -> Array:
     values = per_state("alpha", alpha, names, spread=True)
-    check_orders(values.tolist(), names, highest)
+    least, largest = extremes(values)
+    if least <= 0 or largest > highest:
+        check_orders(values.tolist(), names, highest)
     return values
 
 
@@ -123,7 +124,9 @@ def initial_slopes(dy0: Any, alpha: Array, names: Sequence[str]) -> Array:
 
 def initial_derivatives(dy0: Any, given: Any, alpha: Array, names: Sequence[str]) -> Array:
     """y'(t0), y''(t0), ... end to end, as far as the highest order needs them."""
-    highest = max(alpha.tolist())
+    highest = extremes(alpha)[1]
+    if given is dy0 is None and highest <= 1:
+        return np.zeros(len(names))
     if given is None and highest <= 2:
         return initial_slopes(dy0, alpha, names)
     rows = derivative_rows(dy0, given, alpha, names) or [None]

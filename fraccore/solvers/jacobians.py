@@ -54,7 +54,11 @@ def sparsity_of_function(options: Options, problem: Problem) -> Sparsity | None:
         return by_rows(matrix)
 
     if jac is None:
-        return None if options.jac_sparsity is None else Sparsity(by_rows(by_rows(options.jac_sparsity) != 0))
+        return (
+            None
+            if options.jac_sparsity is None
+            else Sparsity(by_rows(by_rows(options.jac_sparsity) != 0))
+        )
     first = jac(problem.t0, problem.y0.copy(), *problem.args) if callable(jac) else jac
     _check_matrix("jac must return", first, n)
     return Sparsity(by_rows(first), function) if _is_sparse(first) else None

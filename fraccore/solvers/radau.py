@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .._core.floats import extremes
 from .._core.stepper import Stepper
 from .._support.arrays import Array, real_array, real_number
 from .._support.resources import check_memory
@@ -62,11 +63,11 @@ class Radau(Method):
         super().__init__(problem, options)
         self.rtol = per_state("rtol", options.rtol, problem.names, spread=True)
         self.atol = per_state("atol", options.atol, problem.names, spread=True)
-        rtol, least_atol = self.rtol.tolist(), min(self.atol.tolist())
-        if min(rtol) < 0 or max(rtol) >= 1:
+        (least_rtol, largest_rtol), least_atol = extremes(self.rtol), extremes(self.atol)[0]
+        if least_rtol < 0 or largest_rtol >= 1:
             shown = reprlib.repr(options.rtol)
             raise ValueError(f"rtol must be at least 0 and below 1, not {shown}")
-        if min(rtol) < SMALLEST_RTOL:
+        if least_rtol < SMALLEST_RTOL:
             warn_accuracy(f"rtol is raised to {SMALLEST_RTOL:g}, the least that rounding allows")
             self.rtol = np.maximum(self.rtol, SMALLEST_RTOL)
         if least_atol < 0:
@@ -139,7 +140,11 @@ class Radau(Method):
         if assembly is None:
             return sparsity_of_tape(compiled(rhs).rhs.tape)
         expansion = assembly.expansion
-        return None if expansion.thresholds else sparsity_of_tape(expansion.rhs, expansion.lagged_states)
+        return (
+            None
+            if expansion.thresholds
+            else sparsity_of_tape(expansion.rhs, expansion.lagged_states)
+        )
 
     def run(self, progress: bool | float = False) -> Solution:
         """The modes need a finite span, so an open end is tried at ever later times."""

@@ -174,6 +174,7 @@ cdef class Integrator(Stepper):
         cdef Py_ssize_t i
         cdef double t = self.t0 if self.step.t == self.t0 else self.segment.earliest
         cdef double longest = INFINITY, jump, allowed
+        self.solver.begin_segment()
         cdef int status = self.make_jumps(t)
         if status != RUNNING:
             return status
@@ -325,6 +326,7 @@ cdef class Integrator(Stepper):
         if on_stop and end == self.t_end and self.events is None:
             return FINISHED
         self.formulation.commit(self.step)
+        self.solver.accept(self.step)
         self.step.move_to_end()
         if self.delays is not None:
             self.delays.commit(self.step)

@@ -23,8 +23,9 @@ cdef class Switches:
 @cython.final
 cdef class Schedule:
     cdef double t0, t_end
-    cdef const double[::1] breakpoints
-    cdef Py_ssize_t next_breakpoint
+    cdef object array
+    cdef const double* breakpoints
+    cdef Py_ssize_t n_breakpoints, next_breakpoint
     cdef Switches switches
 
     cdef void start(self) noexcept nogil

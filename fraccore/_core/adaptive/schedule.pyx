@@ -5,6 +5,7 @@ from libc.math cimport nextafter
 
 import numpy as np
 
+from ..floats cimport data_of
 from ..rhs.intervals cimport UNCERTAIN, Range, sign_of
 
 cdef double RESOLUTION = 1e-15  # relative; a few floats
@@ -15,7 +16,9 @@ cdef class Schedule:
     """`breakpoints` are sorted. `switches` are functions of time, whose sign changes count."""
 
     def __init__(self, double t0, double t_end, breakpoints, TapeRhs switches):
-        self.t0, self.t_end, self.breakpoints = t0, t_end, breakpoints
+        self.t0, self.t_end = t0, t_end
+        self.array, self.n_breakpoints = breakpoints, len(breakpoints)
+        self.breakpoints = data_of(breakpoints, self.n_breakpoints, "breakpoints")
         self.switches = None if switches is None else Switches(switches)
 
     cdef void start(self) noexcept nogil:
@@ -27,7 +30,7 @@ cdef class Schedule:
 
     cdef Segment segment_from(self, double t) noexcept nogil:
         cdef double earliest = min(t + margin(t), self.t_end), stop = self.t_end
-        while self.next_breakpoint < self.breakpoints.shape[0]:
+        while self.next_breakpoint < self.n_breakpoints:
             if self.breakpoints[self.next_breakpoint] > earliest:
                 stop = min(stop, self.breakpoints[self.next_breakpoint])
                 break

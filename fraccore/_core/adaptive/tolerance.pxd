@@ -14,8 +14,8 @@ cdef class Tolerance:
     cdef Formulation formulation
     cdef Arena arena
     cdef Py_ssize_t n
-    cdef const double[::1] asked_rtol, asked_atol
-    cdef Row rtols
+    cdef tuple arrays
+    cdef Row rtols, asked_atol
     cdef double* atols  # as asked, or tighter
     cdef double* peaks  # the largest |y| on the accepted steps
     cdef double* noise  # how much f changes from one floating-point time to the next

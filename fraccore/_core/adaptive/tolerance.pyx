@@ -8,6 +8,8 @@ cimport cython
 from libc.math cimport INFINITY, fabs, nextafter
 from libc.string cimport memcpy
 
+from ..floats cimport data_of
+
 cdef double MIN_ATOL = 1e-290  # stands for 0, which would leave a state at 0 without a scale
 
 
@@ -16,10 +18,8 @@ cdef class Tolerance:
     def __init__(self, Rhs rhs not None, Formulation formulation not None, rtol, atol, Arena arena):
         cdef Py_ssize_t n = rhs.n_states
         self.rhs, self.formulation, self.n, self.arena = rhs, formulation, n, arena
-        self.asked_rtol, self.asked_atol = rtol, atol
-        if not self.asked_rtol.shape[0] == self.asked_atol.shape[0] == n:
-            raise ValueError("rtol and atol must hold one value per state")
-        self.rtols = &self.asked_rtol[0]
+        self.arrays = rtol, atol
+        self.rtols, self.asked_atol = data_of(rtol, n, "rtol"), data_of(atol, n, "atol")
         self.atols, self.peaks = arena.doubles(n), arena.doubles(n)
         self.noise, self.previous_f = arena.doubles(n), arena.doubles(n)
 

@@ -15,7 +15,7 @@ from ..rhs.pattern import colours
 _HUB = 100  # neighbours; an ordering puts such a state last, where it causes no fill
 _NUMBERS_PER_ENTRY = 10  # four complex factors, with their indices
 # Measured, in nanoseconds
-_FACTOR_PER_STATE, _FACTOR_PER_BAND_ENTRY, _FACTOR_PER_OPERATION = 500, 100, 5
+_FACTOR_PER_STATE, _FACTOR_PER_BAND_ENTRY, _FACTOR_PER_OPERATION = 500, 55, 3
 _SOLVE_PER_STATE, _SOLVE_PER_ENTRY = 200, 15
 
 
@@ -26,7 +26,10 @@ class Sparsity:
     """
 
     def __init__(
-        self, pattern: Any, function: Callable[[float, Array], Any] | None = None, held: Array | None = None
+        self,
+        pattern: Any,
+        function: Callable[[float, Array], Any] | None = None,
+        held: Array | None = None,
     ) -> None:
         self.pattern, self.function, self.held = pattern, function, held
         self.is_exact = held is None or not held.any()
@@ -34,8 +37,13 @@ class Sparsity:
             self.colours = colours(pattern, pattern.tocsc())
         n, width = pattern.shape[0], _separator(pattern)
         # As after nested dissection: dense blocks on the separators, and a logarithm for the rest
-        self.entries = n + min(2 * n * width, pattern.nnz * math.log2(1 + width) + 4 * width**2) + pattern.nnz
-        self.factor_cost = n * (_FACTOR_PER_STATE + _FACTOR_PER_BAND_ENTRY * width) + _FACTOR_PER_OPERATION * width**3
+        self.entries = (
+            n + min(2 * n * width, pattern.nnz * math.log2(1 + width) + 4 * width**2) + pattern.nnz
+        )
+        self.factor_cost = (
+            n * (_FACTOR_PER_STATE + _FACTOR_PER_BAND_ENTRY * width)
+            + _FACTOR_PER_OPERATION * width**3
+        )
         self.solve_cost = _SOLVE_PER_STATE * n + _SOLVE_PER_ENTRY * self.entries
 
     def check_factors(self, numbers_per_entry: float = _NUMBERS_PER_ENTRY) -> None:

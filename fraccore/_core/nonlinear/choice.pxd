@@ -4,6 +4,7 @@ from ..adaptive.step cimport Step
 from ..adaptive.tolerance cimport Tolerance
 from ..arena cimport Arena
 from ..rhs.base cimport Rhs
+from .guess cimport Guess, remember
 from .newton cimport Newton
 from .report cimport Report
 
@@ -17,6 +18,7 @@ cdef class StageSolver:
     cdef Py_ssize_t n
     cdef double* absolute  # (states,): see Accuracy
     cdef double* relative
+    cdef Guess guess
     cdef Report report  # of the last solve
     cdef bint by_newton  # that solve
     cdef object find_sparsity, sparsity  # the first gives the second, or None
@@ -40,6 +42,12 @@ cdef class StageSolver:
     cdef int add_fixed_point_cost(self, bint limited_step, double steps_ahead) except -1 nogil
     cdef int survey(self) except -1 with gil
     cdef int make_newton(self) except -1 with gil
+
+    cdef inline void begin_segment(self) noexcept nogil:
+        self.guess.h = 0
+
+    cdef inline void accept(self, Step step) noexcept nogil:
+        remember(&self.guess, step)
 
     cdef inline bint used_newton(self) noexcept nogil:
         return self.by_newton

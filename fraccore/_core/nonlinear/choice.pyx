@@ -13,6 +13,7 @@ from libc.math cimport INFINITY, fabs
 from ..rhs.jacobian cimport Jacobian
 from ..simd cimport LANES
 from .fixed_point cimport iterate
+from .guess cimport extrapolate
 from .report cimport CONVERGED, DIVERGED, Accuracy
 
 cdef enum:
@@ -26,6 +27,7 @@ cdef enum:
     MIN_SPARSE_STATES = 250  # of one order; for fewer, the calls through Python cost too much
     NEWTON_STEPS_TO_SWITCH = 4
     NEWTON_STEPS_AHEAD = 50  # that a stiff run typically takes
+    SPARSE_STEPS = 12  # for both: such a run holds its steps, and factors about so many times
 
 cdef double ITERATION_SHARE = 1e-3  # of the tolerance; these errors add up from step to step
 cdef double ROUNDING = 4 * DBL_EPSILON
@@ -41,7 +43,7 @@ cdef double HELD_BACK = 4  # accuracy would allow a step this many times as long
 
 # Measured costs in nanoseconds
 cdef double ITERATION_COST_PER_STATE = 10
-cdef double STEP_COST_PER_STATE = 200
+cdef double STEP_COST_PER_STATE = 500
 cdef double EIGENBASIS_SETUP_COST = 30e3
 
 
@@ -54,6 +56,7 @@ cdef class StageSolver:
     def __init__(self, Rhs rhs not None, Tolerance tolerance not None, find_sparsity, Arena arena):
         self.find_sparsity = find_sparsity
         self.rhs, self.tolerance, self.n, self.arena = rhs, tolerance, rhs.n_states, arena
+        self.guess.coefficients = arena.doubles(self.n * LANES)
         self.absolute, self.relative = arena.doubles(self.n), arena.doubles(self.n)
 
     cdef void start(self, bint one_matrix) noexcept nogil:
@@ -87,7 +90,7 @@ cdef class StageSolver:
             self.newton_step_cost = NEWTON_ITERATIONS * cost + self.sparse_factor_cost
             self.patience = <int>min(self.sparse_factor_cost / cost / 2, MAX_PATIENCE)
         self.switching_cost = (
-            NEWTON_STEPS_TO_SWITCH * self.newton_step_cost
+            (SPARSE_STEPS if self.is_sparse else NEWTON_STEPS_TO_SWITCH) * self.newton_step_cost
             + self.in_eigenbasis * EIGENBASIS_SETUP_COST
         )
 
@@ -106,6 +109,7 @@ cdef class StageSolver:
                 mild = False
         self.by_newton = False
         if mild and not self.constrained:
+            extrapolate(&self.guess, step, self.absolute)
             iterate(self.rhs, step, &accuracy, &self.report)
             if not self.stiff or (
                 self.report.outcome == CONVERGED and self.report.contraction < MILD
@@ -157,7 +161,9 @@ cdef class StageSolver:
                 self.survey()
             cost += STEP_COST_PER_STATE * self.n
             self.fixed_point_cost += cost
-            if cost * steps_ahead > NEWTON_STEPS_AHEAD * self.newton_step_cost:
+            if cost * steps_ahead > self.newton_step_cost * (
+                SPARSE_STEPS if self.is_sparse else NEWTON_STEPS_AHEAD
+            ):
                 self.switch_to_newton()
         else:
             self.fixed_point_cost += max(0, cost - self.newton_step_cost)
@@ -172,10 +178,11 @@ cdef class StageSolver:
             return 0
         self.sparsity = sparsity = self.sparsity or self.find_sparsity()
         self.is_sparse = sparsity is not None and (
-            self.too_large or sparsity.is_exact and sparsity.entries < DENSE_ENOUGH * self.n * self.n
+            self.too_large or sparsity.is_exact and sparsity.entries < DENSE_ENOUGH * self.n**2
         )
         if self.is_sparse:
-            self.sparse_factor_cost, self.sparse_solve_cost = sparsity.factor_cost, sparsity.solve_cost
+            self.sparse_factor_cost = sparsity.factor_cost
+            self.sparse_solve_cost = sparsity.solve_cost
             self.choose_linear_solver()
         return 0
 

@@ -1,8 +1,8 @@
 """Fixed-point iteration on the stage equation. It needs no matrices, but limits the step."""
 
-from libc.math cimport isfinite, isnan, pow
+from libc.math cimport isnan, pow
 
-from ..simd cimport LANES, Kernels, chosen_kernels
+from ..simd cimport Kernels, chosen_kernels
 from .report cimport CONVERGED, DIVERGED, LEFT_DOMAIN, STAGNATION
 
 cdef enum:
@@ -17,14 +17,11 @@ cdef double FAILED_CONTRACTION = 2  # reported where none could be measured
 
 
 cdef int iterate(Rhs rhs, Step step, const Accuracy* accuracy, Report* report) except -1 nogil:
-    """Solve for step.Y and step.F, starting from a constant slope."""
-    cdef Py_ssize_t i, j, n = step.n
+    """Solve for step.Y and step.F, starting from the guess in step.F."""
+    cdef Py_ssize_t n = step.n
     cdef const Kernels* simd = chosen_kernels()
     cdef double change, first = 0, previous = 0, ratio
     cdef int count = 0
-    for i in range(n):
-        for j in range(LANES):
-            step.F[i * LANES + j] = step.slope[i] if isfinite(step.slope[i]) else 0
     while True:
         change = simd.collocate(
             step.Y, step.known, step.F, step.matrices, step.factors, accuracy.absolute,

@@ -18,6 +18,7 @@ cdef class Rhs:
     cdef double* lagged_lanes  # (n_lagged, LANES)
     cdef Feedback* feedback  # if set, it writes `lagged`
     cdef const double* params  # of a tape
+    cdef double* by_lane  # (LANES, states or outputs): ys, and then fs, transposed
     cdef double* unperturbed  # f at the centre of a difference quotient
 
     cdef int allocate(self, Py_ssize_t n_states, Py_ssize_t n_outputs) except -1

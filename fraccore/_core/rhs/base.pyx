@@ -16,6 +16,7 @@ cdef class Rhs:
         self.y, self.f = self.arena.zeros(n_states), self.arena.zeros(n_outputs)
         self.ys, self.fs = self.arena.zeros(n_states * LANES), self.arena.zeros(n_outputs * LANES)
         self.unperturbed = self.arena.doubles(n_outputs)
+        self.by_lane = self.arena.doubles(max(n_states, n_outputs) * LANES)
         self.lagged = self.arena.zeros(self.n_lagged)
         self.lagged_lanes = self.arena.zeros(self.n_lagged * LANES)
         return 0
@@ -24,17 +25,23 @@ cdef class Rhs:
         return 0
 
     cdef int evaluate_lanes(self, const double* times) except -1 nogil:
-        cdef Py_ssize_t i, lane
+        """Transposing all lanes at once reads a large array once, and not once for each."""
+        cdef Py_ssize_t i, lane, width = max(self.n_states, self.n_outputs)
+        cdef double* rows = self.by_lane
         if self.feedback:
             update_lanes(self.feedback, self.ys, self.lagged_lanes)
+        for i in range(self.n_states):
+            for lane in range(LANES):
+                rows[lane * width + i] = self.ys[i * LANES + lane]
         for lane in range(LANES):
             if self.feedback:
                 centre_on(self.feedback, self.lagged_lanes + lane, self.ys + lane, LANES)
-            for i in range(self.n_states):
-                self.y[i] = self.ys[i * LANES + lane]
+            memcpy(self.y, rows + lane * width, self.n_states * sizeof(double))
             self.evaluate(times[lane])
-            for i in range(self.n_outputs):
-                self.fs[i * LANES + lane] = self.f[i]
+            memcpy(rows + lane * width, self.f, self.n_outputs * sizeof(double))
+        for i in range(self.n_outputs):
+            for lane in range(LANES):
+                self.fs[i * LANES + lane] = rows[lane * width + i]
         return 0
 
     cdef int jacobian(self, double t, const double* sizes, double* out) except -1 nogil:

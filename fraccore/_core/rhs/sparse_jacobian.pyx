@@ -94,12 +94,13 @@ cdef class SparseJacobian(Jacobian):
         return 0
 
     cdef void multiply(self, Row x, double* out) noexcept nogil:
-        cdef Py_ssize_t i, j, k
+        cdef Py_ssize_t i, j, k, column
         memset(out, 0, self.n * LANES * sizeof(double))
         for i in range(self.n):
             for k in range(self.starts[i], self.starts[i + 1]):
+                column = self.columns[k]
                 for j in range(LANES):
-                    out[i * LANES + j] += self.values[k] * x[<Py_ssize_t>self.columns[k] * LANES + j]
+                    out[i * LANES + j] += self.values[k] * x[column * LANES + j]
 
     cdef double diagonal(self, Py_ssize_t i) noexcept nogil:
         cdef Py_ssize_t k

@@ -7,6 +7,7 @@ import numpy as np
 
 from .functions import ROWS
 
+from ..floats cimport data_of
 from ..simd cimport LANES, chosen_kernels
 from .feedback cimport centre_on, update_lanes, update_point
 from .functions cimport TABLE
@@ -118,9 +119,7 @@ cdef class Tape:
 cdef class TapeRhs(Rhs):
     """A tape with registers of its own, so that each thread can have one."""
 
-    def __init__(self, Tape tape not None, const double[::1] params not None):
-        if params.shape[0] != tape.n_params:
-            raise ValueError("params must hold one value per parameter")
+    def __init__(self, Tape tape not None, params):
         self.tape, self.simd, self.arena = tape, chosen_kernels(), Arena()
         self.n_states, self.n_outputs = tape.n_states, tape.n_outputs
         self.n_lagged = tape.n_lagged
@@ -136,7 +135,7 @@ cdef class TapeRhs(Rhs):
         self.partials = self.arena.doubles(tape.n_body * OPERANDS)
         self.tangents = self.arena.doubles(tape.n_registers)
         memcpy(self.y, tape.constants, tape.n_registers * sizeof(double))
-        self.set_params(&params[0] if tape.n_params else NULL)
+        self.set_params(data_of(params, tape.n_params, "params"))
 
     cdef void set_params(self, const double* values) noexcept nogil:
         cdef Py_ssize_t i, lane
