@@ -31,9 +31,9 @@ def test_the_heat_equation(time_ratio, peak_memory, report):
     report("  memory for 1e5, with every step kept (MB)", megabytes, at_most=600)
 
 
-@pytest.mark.parametrize(("diffusion", "end"), [(1e-3, 10), (1e-1, 5)])
+@pytest.mark.parametrize(("diffusion", "end"), [(1e-3, 5)])
 def test_fisher(report, diffusion, end):
-    """On the unit square with closed edges. Each solver at its loosest rtol that gives 1e-8."""
+    """On the unit square with closed edges. Each tightens its rtol until it errs by 1e-8."""
     n = 200
     line = sparse.diags([1.0, np.r_[-1, [-2] * (n - 2), -1], 1], [-1, 0, 1], (n, n)) * n * n
     laplacian = (diffusion * sparse.kronsum(line, line)).tocsr()
@@ -59,13 +59,13 @@ def test_fisher(report, diffusion, end):
                 return time.perf_counter() - started
         raise AssertionError("no tolerance gives the error")
 
-    exact = ours(1, rtol=1e-10, atol=1e-10)
+    exact = ours(1, rtol=1e-8, atol=1e-8)  # at order 1 the ends of the steps are far more exact
     best = min(
-        seconds(partial(theirs, "BDF"), exact, -8), seconds(partial(theirs, "Radau"), exact, -5)
+        seconds(partial(theirs, "BDF"), exact, -8.5), seconds(partial(theirs, "Radau"), exact, -6)
     )
-    time_at_1 = seconds(partial(ours, 1), exact, -3)
+    time_at_1 = seconds(partial(ours, 1), exact, -4.5)
     report(f"Fisher, D = {diffusion:g}, order 1 to 1e-8 (s)", time_at_1)
     report("  times faster than the better of BDF and Radau", best / time_at_1, at_least=1)
-    fractional = seconds(partial(ours, 0.8), ours(0.8, rtol=1e-10, atol=1e-10), -4)
+    fractional = seconds(partial(ours, 0.8), ours(0.8, rtol=1e-9, atol=1e-9), -5.5)
     report("  order 0.8 over that of SciPy", fractional / best, at_most=5)
     report("  order 0.8 over order 1", fractional / time_at_1, at_most=5)

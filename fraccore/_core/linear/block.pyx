@@ -1,7 +1,7 @@
 """Newton's linear systems for few states or several orders, by block elimination."""
 
 from libc.math cimport fabs, isfinite
-from libc.string cimport memcpy, memset
+from libc.string cimport memcpy
 
 from ..arena cimport Arena
 from ..rhs.jacobian cimport Jacobian
@@ -106,30 +106,32 @@ cdef class BlockSolver(LinearSolver):
 
 
 cdef bint invert(double* block) noexcept nogil:
-    """Gauss-Jordan with row exchanges. False if the block is singular."""
-    cdef double[LANES][2 * LANES] rows
-    cdef double[2 * LANES] pivot_row
+    """Gauss-Jordan in place, with row exchanges. False if the block is singular."""
+    cdef double[LANES] pivot_row
+    cdef int[LANES] exchanged
     cdef double scale
+    cdef double* row
     cdef int i, j, k, best
-    memset(rows, 0, sizeof(rows))
-    for i in range(LANES):
-        memcpy(rows[i], block + i * LANES, LANES * sizeof(double))
-        rows[i][LANES + i] = 1
     for k in range(LANES):
         best = k
         for i in range(k + 1, LANES):
-            if fabs(rows[i][k]) > fabs(rows[best][k]):
+            if fabs(block[i * LANES + k]) > fabs(block[best * LANES + k]):
                 best = i
-        scale = 1 / rows[best][k]
+        row, exchanged[k] = block + best * LANES, best
+        scale, row[k] = 1 / row[k], 1
         if scale == 0 or not isfinite(scale):
             return False
-        for j in range(2 * LANES):
-            pivot_row[j], rows[best][j] = scale * rows[best][j], rows[k][j]
+        for j in range(LANES):
+            pivot_row[j], row[j] = scale * row[j], block[k * LANES + j]
         for i in range(LANES):
-            scale = rows[i][k]
-            for j in range(2 * LANES):
-                rows[i][j] -= scale * pivot_row[j]
-        memcpy(rows[k], pivot_row, sizeof(pivot_row))
-    for i in range(LANES):
-        memcpy(block + i * LANES, &rows[i][LANES], LANES * sizeof(double))
+            row = block + i * LANES
+            scale = row[k]
+            for j in range(LANES):
+                row[j] -= scale * pivot_row[j]
+            row[k] = -scale * pivot_row[k]
+        memcpy(block + k * LANES, pivot_row, sizeof(pivot_row))
+    for k in range(LANES - 1, -1, -1):
+        for i in range(LANES if exchanged[k] != k else 0):
+            row = block + i * LANES
+            row[k], row[exchanged[k]] = row[exchanged[k]], row[k]
     return True
