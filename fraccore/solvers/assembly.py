@@ -56,11 +56,11 @@ class Assembly:
             tuple(written.sources if written else ()),
             tuple(written.groups if written else ()),
         )
-        named = request.conditions or any(resets)
-        self._model = compiled(
-            problem.rhs if self._is_model else _stand_in(problem.names, bool(named))
-        )
+        model = problem.rhs if self._is_model else _stand_in(problem.names, request)
+        self._model = compiled(model)
         self.expansion = self._model.expansion(request)
+        self._n_added = len(self.expansion.states) - len(model.states)
+        self._n = len(problem.names) + self._n_added  # the solver's states
         self._targets = {name for reset in resets for name in reset}
         self._check()
         self._check_derivative()
@@ -130,12 +130,14 @@ class Assembly:
     def rows(self, params: Array, y0: Array, dy0: Array, alpha: Array) -> tuple[Array, ...]:
         if self.derivative:
             dy0 = normalizations(self.derivative, alpha)
+        if not (self._is_model or self._n_added):
+            return params, y0, dy0, alpha
         return self.expansion.rows(params, y0, dy0, alpha)
 
     def tolerances(self, rtol: Array, atol: Array) -> tuple[Array, Array]:
         """A helper has its state's. An error in it acts for the whole span, so its atol is less."""
         owners, span = self.expansion.chains.owners, self._problem.t_end - self._problem.t0
-        shares = len(self.expansion.states) - len(rtol) - len(owners)
+        shares = self._n_added - len(owners)
         return (
             np.concatenate([rtol, rtol[owners], [rtol.min()] * shares]),
             np.concatenate([atol, atol[owners] / max(1, span), [1.0] * shares]),
@@ -147,12 +149,12 @@ class Assembly:
             return self._native(expansion.rhs)
         if expansion.lags is None and not expansion.chains.columns:
             return problem.native_rhs(self._options.jac, self._options.vectorized)
-        n, n_lagged = len(expansion.states), len(expansion.lagged_states)
+        n, n_lagged = self._n, len(expansion.lagged_states)
         return PythonRhs(self._call, (), n, n, n_lagged=n_lagged)
 
     def formulation(self, span: float) -> Formulation | None:
         """None for Caputo's derivative at constant orders."""
-        n, derivative, orders = len(self.expansion.states), self.derivative, self.orders
+        n, derivative, orders = self._n, self.derivative, self.orders
         if derivative:
             return NonsingularKernel(
                 n, span, derivative.exponential, derivative.start == "continuous"
@@ -178,7 +180,7 @@ class Assembly:
         lags, times = self._native(expansion.lags), self._optional(expansion.lagged_times)
         switches = self._optional(expansion.history_switches)
         return Delays(
-            len(expansion.states),
+            self._n,
             expansion.lagged_states,
             expansion.lag_numbers,
             Lags(lags, times, expansion.lags_vary, switches, t0, t_end),
@@ -205,7 +207,7 @@ class Assembly:
             for i, becomes_true in zip(events.written, expansion.becomes_true, strict=True):
                 directions[i] = directions[i] or becomes_true
         if events.sampled:
-            shape = len(expansion.states), len(events.sampled)
+            shape = self._n, len(events.sampled)
             functions = PythonRhs(events.evaluate, (), *shape, label="events")
             sampled = functions, np.array(events.sampled, np.intp)
         limits = np.array([event.terminal for event in events.events], float)
@@ -221,9 +223,7 @@ class Assembly:
             reset: Any = event.reset
             if is_function(reset):
                 call = functools.partial(_visible, reset, n)
-                functions.append(
-                    PythonRhs(call, problem.args, len(expansion.states), n, label="reset")
-                )
+                functions.append(PythonRhs(call, problem.args, self._n, n, label="reset"))
                 targets += range(n)
             else:
                 functions.append(self._optional(tape))
@@ -258,7 +258,14 @@ def _visible(function: Any, n: int, t: float, y: Array, *args: Any) -> Any:
     return function(t, y[:n], *args)
 
 
+def _stand_in(names: tuple[str, ...], request: Request) -> Model:
+    """For a function: a model in which its events and lags are compiled, as small as can be."""
+    if request.conditions or any(request.resets):
+        return _model_of(names)
+    has_states = request.delays or request.history or max(request.highest) > 2
+    return _model_of(tuple(f"y{i}" for i in range(len(names) if has_states else 1)))
+
+
 @functools.lru_cache(maxsize=16)
-def _stand_in(names: tuple[str, ...], named: bool) -> Model:
-    """For a function: a model of its states, in which its events and lags are compiled."""
-    return Model(dict.fromkeys(names if named else [f"y{i}" for i in range(len(names))], 0))
+def _model_of(names: tuple[str, ...]) -> Model:
+    return Model(dict.fromkeys(names, 0))

@@ -126,3 +126,11 @@ def test_beyond_the_memory_it_is_refused_at_once(monkeypatch):
 def test_refusals(rhs, options, message):
     with pytest.raises(ValueError, match=message):
         fc.solve(rhs, (0, 1), 1, 1, **options)
+
+
+@pytest.mark.parametrize(
+    "options", [{"derivative": "caputo-fabrizio"}, {"events": lambda t, y: y[0] - 0.5}]
+)
+def test_a_large_function_with_events_or_another_derivative(options):
+    sol = fc.solve(lambda t, y: -y, (0, 1), np.ones(25_000), 1, t_eval=[1], rtol=1e-3, **options)
+    assert abs(sol.y - np.exp(-1)).max() < 1e-5
