@@ -11,6 +11,7 @@ import numpy as np
 
 from .arrays import Array
 from .files import PathLike, atomic_write
+from .groups import grouped
 from .resources import check_memory
 
 # What NumPy and zipfile raise on a damaged file
@@ -62,6 +63,10 @@ class Archive:
         array = self._array(name)
         self.expect(array.dtype.kind == "U" and array.ndim == 1, f"{name} is not a list of text")
         return tuple(array.tolist())
+
+    def states(self) -> tuple[str, ...]:
+        labels = self.fact("groups", list) if "groups" in self.facts else ()
+        return grouped(self.names("names"), list(map(str, labels)))
 
     def numbers(self, name: str, *shape: Any) -> Array:
         """A float array. In `shape`, None stands for any length and ... for any shape."""

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from .groups import GroupedNames, base_names
 from .names import listing, suggestion
 
 Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]  # of floats, unless it says otherwise
@@ -54,11 +55,18 @@ def labels_of(value: Any) -> list[Any] | None:
 
 
 def by_state(argument: str, value: Any, states: Sequence[str], default: Any = None) -> Any:
-    """A mapping's values in the order of `states`; any other value as it is."""
+    """A mapping's values in the order of `states`; any other value as it is.
+
+    What is given for a state with groups is spread over them.
+    """
     keys = labels_of(value)
     if keys is None:
-        return value
+        return _by_row(argument, value, states) if type(states) is GroupedNames else value
     named = {str(key): value[key] for key in keys}
+    if type(states) is GroupedNames:
+        for base in states.rows.keys() & named.keys():
+            entries = _by_group(f"{argument} of {base}", named.pop(base), states.labels)
+            named = dict(zip(states[states.rows[base]], entries, strict=True)) | named
     for name in named.keys() - set(states):
         hint = suggestion(name, states)
         raise ValueError(f"{argument} names {name!r}, which is not a state. {hint}")
@@ -66,6 +74,44 @@ def by_state(argument: str, value: Any, states: Sequence[str], default: Any = No
     if missing and default is None:
         raise ValueError(f"{argument} has no value for {listing(missing)}")
     return [named.get(state, default) for state in states]
+
+
+def _by_row(argument: str, value: Any, states: GroupedNames) -> Any:
+    """From a row for each base name to an entry for each state."""
+    if not _is_list(value):
+        return value
+    bases, is_nested = base_names(states), any(map(_is_list, value))
+    # A single initial value for a state could as well be meant as the total of its groups.
+    if len(value) == len(bases) and (is_nested or argument != "y0"):
+        return by_state(argument, dict(zip(bases, value, strict=True)), states)
+    if is_nested or len(value) not in (1, len(states)):
+        raise ValueError(
+            f"{argument} must be shaped (states, groups), here ({len(bases)}, "
+            f"{len(states.labels)}), or map {listing(bases)} to one value or one per group"
+        )
+    return value
+
+
+def _by_group(argument: str, value: Any, labels: Sequence[str]) -> Sequence[Any]:
+    """The groups are the last axis."""
+    if (keys := labels_of(value)) is not None:
+        named = {str(key): value[key] for key in keys}
+        if named.keys() != set(labels):
+            raise ValueError(f"{argument} must name the groups {listing(labels)}")
+        return [named[label] for label in labels]
+    if not _is_list(value):
+        return [value] * len(labels)
+    entries = np.array(value, object).T.tolist()
+    if len(entries) not in (1, len(labels)):
+        raise ValueError(
+            f"{argument} must hold one value, or one for each of the {len(labels)} groups, not "
+            f"{len(entries)}"
+        )
+    return entries * (len(labels) // len(entries))
+
+
+def _is_list(value: Any) -> bool:
+    return isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0
 
 
 def expression(argument: str, value: Any) -> Any:

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from itertools import chain
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from .._core.rhs.tape import Tape, TapeRhs
 from .._support.arrays import Array
+from .._support.groups import members
 from .._support.names import suggestion
 from ..errors import warn_accuracy
 from .graph import Graph
@@ -179,9 +181,10 @@ class CompiledModel:
             raise TypeError(
                 f"infected must be a list of state names, not {type(infected).__name__}"
             )
-        names = tuple(dict.fromkeys(map(self.spelling, infected)))
+        listed = (members(self.spelling(name), self.states) for name in infected)
+        names, known = tuple(dict.fromkeys(chain.from_iterable(listed))), set(self.states)
         for name in names:
-            if name not in self.states:
+            if name not in known:
                 hint = suggestion(name, self.states)
                 raise ValueError(f"infected names {name!r}, which is not a state. {hint}")
         return names

@@ -76,18 +76,19 @@ class Graph:
     def apply(self, op: str, *args: int) -> int:
         if op not in _ARITHMETIC and op not in OPERATORS and FUNCTIONS[op].arity != len(args):
             raise ExpressionError(f"{op} takes {FUNCTIONS[op].arity} argument(s), not {len(args)}")
-        operands = [self.nodes[arg] for arg in args]
-        depth = 1 + max(operand.depth for operand in operands)
-        size = 1 + sum(operand.size for operand in operands)
+        depth, size, uses_time, uses_state, values = 1, 1, False, False, []
+        for arg in args:
+            _, _, known, _, has_time, has_state, its_depth, its_size = self.nodes[arg]
+            depth, size = its_depth + 1 if its_depth >= depth else depth, size + its_size
+            uses_time, uses_state = uses_time or has_time, uses_state or has_state
+            values.append(known)
         if self.limited and depth > MAX_DEPTH:
             raise ExpressionError(f"operations are nested more than {MAX_DEPTH} deep")
         if self.limited and size > MAX_EXPANDED_SIZE:
             raise ExpressionError(
                 f"it has more than {MAX_EXPANDED_SIZE} operations with its definitions written out"
             )
-        uses_time = any(operand.uses_time for operand in operands)
-        uses_state = any(operand.uses_state for operand in operands)
-        value = _fold(op, [operand.value for operand in operands])
+        value = _fold(op, values)
         return self._intern(Node(op, args, value, "", uses_time, uses_state, depth, size))
 
     def difference(self, a: int, b: int) -> int:
@@ -158,9 +159,9 @@ class Graph:
 def _fold(op: str, values: Sequence[float | None]) -> float | None:
     if op == "div" and values[1] == 0:
         raise ExpressionError("it divides by zero")
-    numbers = [value for value in values if value is not None]
-    if len(numbers) < len(values):
+    if None in values:
         return None
+    numbers = [value for value in values if value is not None]
     result = _ARITHMETIC[op](*numbers) if op in _ARITHMETIC else evaluate(op, *numbers)
     if math.isnan(result) or (math.isinf(result) and numbers[0] == 0 and op in FUNCTIONS):
         raise ExpressionError(f"{op}({', '.join(f'{x:g}' for x in numbers)}) has no real value")

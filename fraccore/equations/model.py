@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NoReturn, Self, TypeVar
 
+import numpy as np
+
 from .._support.arrays import by_state, real_array, real_number
+from .._support.groups import group_labels, grouped, labels_in, rows_in
 from .._support.names import listing, suggestion
 from .compiled import CompiledModel
-from .system import System
+from .system import MAX_NAMES, System
 from .tables import Table, as_tables
 
 if TYPE_CHECKING:
@@ -39,6 +42,8 @@ class Model:
     tables : mapping of name to `Table` or pandas Series, which equations call: ``rain(t)``
     order : the name of a parameter that follows the order, or a mapping of such names to states
         Outside a run its value is that in `params`, or else 1.
+    groups : a count or labels, for states that are named ``S_0, S_1, ...`` or ``S_<label>``
+        ``S`` then stands for all of them, and ``sum(S)`` is their total.
 
     Examples
     --------
@@ -59,6 +64,7 @@ class Model:
         infected: Iterable[str] | None = None,
         tables: Mapping[str, Table | Series] | None = None,
         order: Name | Mapping[Name, Name | None] | None = None,
+        groups: int | Sequence[str | int] | None = None,
     ) -> None:
         sources = _by_name("equations", equations)
         if not sources:
@@ -69,8 +75,59 @@ class Model:
         values = [_parameter_value(name, value) for name, value in given.items()]
         named = _by_name("definitions", {} if definitions is None else definitions)
         listed = as_tables(_by_name("tables", {} if tables is None else tables))
-        built = CompiledModel(System(sources, tuple(given), named, listed, tied), values)
+        system = System(sources, tuple(given), named, listed, tied, group_labels(groups))
+        built = CompiledModel(system, values)
         self._fill(built, built.infected_states(infected))
+
+    @staticmethod
+    def from_function(
+        function: Callable[..., object],
+        states: Iterable[str],
+        params: Mapping[str, ArrayLike] | None = None,
+        *,
+        groups: int | Sequence[str | int] | None = None,
+        infected: Iterable[str] | None = None,
+        order: Name | Mapping[Name, Name | None] | None = None,
+    ) -> Model:
+        """The model of a NumPy function ``f(t, y, *params)``, as written for ``solve_ivp``.
+
+        The function is called once with symbols, and then with numbers to check the result.
+
+        Parameters
+        ----------
+        states : the names of the rows of y
+        params : mapping of name to value
+            Passed by name if the function has those names, and else in this order. An array
+            becomes a parameter per element: ``beta_0, beta_1, ...``.
+        groups : a count or labels
+            y is then shaped (states, groups), and the states are ``S_0`` or ``S_<label>``.
+        infected, order : as for `Model`
+
+        Examples
+        --------
+        >>> Model.from_function(lambda t, y, k: -k * y, ["y"], {"k": 2}, groups=2)
+        <Model of y_0, y_1; k=2>
+        """
+        from .tracing.check import check, generator_states
+        from .tracing.function import UserFunction
+
+        labels = group_labels(groups)
+        names = _traced_states(states, labels)
+        given = _by_name("params", {} if params is None else params)
+        given |= {name: 1.0 for name in _tied(order, names) if name not in given}
+        user = UserFunction(function, names, given)
+        generators, trace = generator_states(user), user.trace()
+        model = Model(
+            dict(trace.equations.items()),
+            dict(user.params.items()),
+            definitions=dict(trace.definitions.items()),
+            infected=infected,
+            tables=trace.tables,
+            order=order,
+            groups=labels or None,
+        )
+        check(user, model._compiled, generators)
+        return model
 
     @property
     def states(self) -> tuple[str, ...]:
@@ -84,6 +141,11 @@ class Model:
     @property
     def infected(self) -> tuple[str, ...]:
         return self._infected
+
+    @property
+    def groups(self) -> tuple[str, ...] | None:
+        """Their labels, if the states have groups."""
+        return labels_in(self.states) or None
 
     @property
     def tables(self) -> Mapping[str, Table]:
@@ -104,13 +166,14 @@ class Model:
         return _with_values(self, changed)
 
     def __call__(self, t: ArrayLike, y: PerState) -> Array:
-        """f(t, y), for `y` shaped (states,) or (states, times)."""
+        """f(t, y), for `y` shaped (states,), (states, times) or (states, groups)."""
         states = self._state_values(y)
         columns = states.reshape(len(states), -1)
         times = real_array("t", t)
         if times.shape not in ((), columns.shape[1:]):
             raise ValueError(f"t must be one time or one per column of y, not shape {times.shape}")
-        return self._compiled.rhs(times, columns).reshape(states.shape)
+        shape = np.shape(y) if self._is_by_group(y) else states.shape  # type: ignore[arg-type]
+        return self._compiled.rhs(times, columns).reshape(shape)
 
     def jacobian(self, y: PerState, t: float = 0) -> Array:
         """The exact matrix of df_i/dy_j, shaped (states, states)."""
@@ -142,7 +205,8 @@ class Model:
 
     def __getstate__(self) -> tuple[Any, ...]:
         texts = self._compiled.equation_texts, self._compiled.definition_texts
-        added = self._compiled.tables, self._compiled.order  # since release 0.1
+        added: tuple[Any, ...] = self._compiled.tables, self._compiled.order  # since release 0.1
+        added += (self.groups,) if self.groups else ()
         return (
             self.states,
             *texts,
@@ -153,15 +217,21 @@ class Model:
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         _, equations, definitions, params, infected, *added = state
-        tables, order = added or ({}, {})
-        system = System(equations, tuple(params), definitions, tables, order)
+        system = System(equations, tuple(params), definitions, *(added or ({}, {})))
         self._fill(CompiledModel(system, list(params.values())), infected)
 
     def _fill(self, compiled: CompiledModel, infected: tuple[str, ...]) -> None:
         self.__dict__.update(_compiled=compiled, _infected=infected)
 
+    def _is_by_group(self, y: Any) -> bool:
+        if not self.groups or hasattr(y, "keys"):
+            return False
+        return np.shape(y) == (len(rows_in(self.states)), len(self.groups))
+
     def _state_values(self, y: Any) -> Array:
-        values = real_array("y", by_state("y", y, self.states))
+        if hasattr(y, "keys") or self._is_by_group(y):
+            y = by_state("y", y, self.states)
+        values = real_array("y", y)
         if values.ndim == 0:
             values = values.reshape(1)
         if len(values) != len(self.states) or values.ndim > 2:
@@ -191,6 +261,18 @@ def _with_values(model: SomeModel, values: list[float]) -> SomeModel:
     other = object.__new__(type(model))
     other._fill(model._compiled.with_values(values), model._infected)
     return other
+
+
+def _traced_states(states: Any, labels: tuple[str, ...]) -> tuple[str, ...]:
+    if isinstance(states, set) or not isinstance(states, Iterable):
+        raise TypeError(f"states must be a list of names, not {type(states).__name__}")
+    bases = [states] if isinstance(states, str) else list(map(str, states))
+    if not 0 < (count := len(bases) * (len(labels) or 1)) <= MAX_NAMES:
+        raise ValueError(f"there must be from 1 to {MAX_NAMES} states, not {count}")
+    names = [f"{base}_{label}" for base in bases for label in labels] or bases
+    if len(set(names)) < count:
+        raise ValueError("states gives the same name twice")
+    return grouped(names, labels)
 
 
 def _tied(order: Any, states: tuple[str, ...]) -> dict[str, str | None]:

@@ -12,11 +12,11 @@ Python's own parser would refuse `lambda` as a name and give `^` the wrong prece
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Container, Mapping
 from functools import reduce
 from typing import NamedTuple
 
-from .._support.names import suggestion
+from .._support.names import listing, suggestion
 from . import operators
 from .functions import ALIASES, CALLED_BY_NAME, NEVER_HIDDEN
 from .graph import ExpressionError, Graph
@@ -56,6 +56,7 @@ class _Token(NamedTuple):
 class Scope(NamedTuple):
     resolve: Callable[[str], int]  # the node of a name; it raises if there is none
     kind: Callable[[str], str | None]  # "state", "parameter", "definition", "table" or None
+    totals: Mapping[str, int] = {}  # for each state with groups, the node of their sum
 
 
 def parse(text: str, graph: Graph, scope: Scope) -> int:
@@ -86,6 +87,17 @@ def names_in(text: str) -> list[str]:
         for position, token in enumerate(tokens)
         if token.kind == "name" and tokens[position + 1].text != "("
     ]
+
+
+def for_group(text: str, bases: Container[str], label: str) -> str:
+    """With the label added to each of the names `bases`, except in sum(name)."""
+    tokens = _tokens(text)
+    words = ["", "", *(token.text for token in tokens)]
+    for position, token in reversed(list(enumerate(tokens))):
+        if token.text in bases and words[position : position + 2] != ["sum", "("]:
+            end = token.column - 1 + len(token.text)
+            text = f"{text[:end]}_{label}{text[end:]}"
+    return text
 
 
 def _tokens(text: str) -> list[_Token]:
@@ -213,6 +225,8 @@ class _Parser:
                 f"{name[:40]!r} is not a function, but a {kind} of the model. It is written "
                 "without brackets, and * multiplies."
             )
+        if not kind and name == "sum" and self._scope.totals:
+            return self._total()
         if not kind and op != "D" and op not in CALLED_BY_NAME:
             hint = suggestion(name, [*CALLED_BY_NAME, "D"])
             raise ExpressionError(
@@ -232,6 +246,15 @@ class _Parser:
                 raise ExpressionError(f"{name} takes two or more arguments, not 1")
             return self._chain(op, args)
         return self._graph.apply(op, *args)
+
+    def _total(self) -> int:
+        name = self._pending.pop().text
+        if name not in self._scope.totals or not self._take(")"):
+            raise ExpressionError(
+                f"sum takes one state with groups ({listing(self._scope.totals)}); write a total "
+                "of several as sum(a) + sum(b)"
+            )
+        return self._scope.totals[name]
 
     def _chain(self, op: str, nodes: list[int]) -> int:
         return reduce(lambda a, b: self._graph.apply(op, a, b), nodes)

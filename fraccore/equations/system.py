@@ -9,6 +9,7 @@ from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from .._core.rhs.tape import Tape
+from .._support.groups import grouped, rows_in
 from .._support.names import suggestion
 from .functions import NEVER_HIDDEN
 from .graph import ExpressionError, Graph
@@ -19,8 +20,8 @@ from .switches import switching_functions
 from .tables import Table
 from .thresholds import find_thresholds
 
-MAX_NAMES = 20_000  # of each kind: states, parameters, definitions, tables
-MAX_TOTAL_LENGTH = 1_000_000
+MAX_NAMES = 200_000  # of each kind: states, parameters, definitions, tables
+MAX_TOTAL_LENGTH = 10_000_000
 
 
 def canonical(name: str) -> str:
@@ -45,18 +46,27 @@ class System:
         definitions: Mapping[str, Any],
         tables: Mapping[str, Table],
         order: Mapping[str, str | None],
+        labels: Sequence[str] = (),
     ) -> None:
         """`order` maps the parameters that follow an order to its state, or to None for all."""
-        self.states, self.params = tuple(equations), tuple(params)
+        self.states, self.params = grouped(equations, labels), tuple(params)
+        if labels and not rows_in(self.states):
+            example = ", ".join(f"S_{label}" for label in labels[:2])
+            raise ValueError(f"with groups, name the states as in {example}, ..., in that order")
         self.tables, self.order = dict(tables), dict(order)
-        groups = {"state": self.states, "parameter": self.params, "definition": tuple(definitions)}
-        self._names, self._kinds = _distinct_names(groups | {"table": tuple(tables)})
+        kinds = {"state": self.states, "parameter": self.params, "definition": tuple(definitions)}
+        kinds |= {"table": tuple(tables), "state with groups": tuple(rows_in(self.states))}
+        self._names, self._kinds = _distinct_names(kinds)
         _check_total_length((*equations.values(), *definitions.values()))
         self.graph = graph = Graph()
         self._nodes = {"t": graph.time(), "pi": graph.pi()}
         self._nodes.update({canonical(name): graph.state(name) for name in self.states})
         self._nodes.update({canonical(name): graph.parameter(name) for name in self.params})
         self._nodes.update({canonical(name): graph.table(name) for name in self.tables})
+        self._totals = {
+            base: graph.apply("sum", *map(graph.state, self.states[rows]))
+            for base, rows in rows_in(self.states).items()
+        }
         for name in self._dependency_order(definitions):
             label = f"the definition of {name}"
             self._nodes[canonical(name)] = self._add(graph, definitions[name], label)
@@ -120,7 +130,7 @@ class System:
         return self._names.get(canonical(str(name)), str(name))
 
     def _add(self, graph: Graph, source: Any, label: str) -> int:
-        scope = Scope(self._resolve, lambda name: self._kinds.get(canonical(name)))
+        scope = Scope(self._resolve, lambda name: self._kinds.get(canonical(name)), self._totals)
         try:
             if isinstance(source, str):
                 return parse(source, graph, scope)
@@ -154,6 +164,11 @@ class System:
 
     def _resolve(self, name: str) -> int:
         node = self._nodes.get(canonical(name))
+        if node is None and (rows := rows_in(self.states).get(name)):
+            raise ExpressionError(
+                f"{name} has groups; write sum({name}) for their total, or name one, as in "
+                f"{self.states[rows.start]}"
+            )
         if node is None:
             hint = suggestion(name, [*self._names.values(), "t", "pi"])
             raise ExpressionError(f"unknown name {name[:40]!r}. {hint}")

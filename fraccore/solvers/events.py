@@ -10,8 +10,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 import numpy as np
 
 from .._support.arrays import Array, expression, is_function, real_array, real_number, whole_number
+from .._support.groups import labels_in, members, rows_in
 from .._support.names import suggestion
 from ..equations.model import Model, compiled
+from ..equations.parser import for_group
 from .problem import Problem
 
 if TYPE_CHECKING:
@@ -165,14 +167,25 @@ def _as_event(source: Any, problem: Problem) -> Event:
     return Event(condition, int(terminal or 0), float(sign), reset, times)
 
 
+def _by_group(reset: Any, names: Sequence[str]) -> dict[Any, Any]:
+    """The reset of a base name is one for each group, in which base names mean that group."""
+    bases, spread = rows_in(names), {}
+    for base in filter(bases.__contains__, reset.keys()):
+        if not isinstance(value := expression("a reset", reset[base]), str | float):
+            raise TypeError(f"{base} has groups, so its reset must be text or a number")
+        for name, label in zip(members(base, names), labels_in(names), strict=True):
+            spread[name] = for_group(value, bases, label) if isinstance(value, str) else value
+    return spread | {key: value for key, value in reset.items() if key not in bases}
+
+
 def _assignments(reset: Any, problem: Problem) -> dict[Any, Any]:
     if not hasattr(reset, "items") or not len(reset):
         raise TypeError(
             f"a reset maps names to new values, as in {{'S': '0.8*S'}}, not {reprlib.repr(reset)}"
         )
     model = compiled(problem.rhs) if isinstance(problem.rhs, Model) else None
-    known, values = (*problem.names, *(model.params if model else ())), {}
-    for key, value in reset.items():
+    known, values = dict.fromkeys((*problem.names, *(model.params if model else ()))), {}
+    for key, value in _by_group(reset, problem.names).items():
         name = str(getattr(key, "name", key))
         name = model.spelling(name) if model else name
         if name not in known:

@@ -9,7 +9,8 @@ import numpy as np
 
 from .._support.arrays import Array, real_array
 from .._support.extras import require
-from .._support.names import index_of, listing, orders_text
+from .._support.groups import rows_in, rows_of
+from .._support.names import listing, orders_text
 from .arguments import within
 from .dense import interpolate, subdivide
 
@@ -55,7 +56,7 @@ class Solution:
         The solver's steps, or `t_eval`. Among the steps the time of a jump stands twice, with the
         states before and after it.
     y : (states, times) array
-    names : the states' names; ``sol["I"]`` is one row of `y`
+    names : the states' names; ``sol["I"]`` is one row of `y`, or with groups (groups, times)
     alpha : (states,) array of orders; NaN if loaded from CSV, or where the order varies
     variable_order : each state's order as text if any varies, and else None
     derivative : its name, with any conventions that were chosen
@@ -85,10 +86,10 @@ class Solution:
         self.method, self.stats, self._dense = method, stats, dense
 
     def __getitem__(self, state: str | int) -> Array:
-        return self.y[index_of(state, self.names)]
+        return self.y[rows_of(state, self.names)]
 
     def __contains__(self, state: object) -> bool:
-        return state in self.names
+        return state in self.names or state in list(rows_in(self.names))
 
     def __call__(self, t: ArrayLike) -> Array:
         """The states at any time in the span: (states,) for one time, else (states, times)."""

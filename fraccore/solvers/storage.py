@@ -9,6 +9,7 @@ import numpy as np
 
 from .._support.archive import Archive, write_archive
 from .._support.files import PathLike
+from .._support.groups import group_facts
 from . import dense
 from .table import read_table, write_table
 
@@ -33,6 +34,7 @@ def save(solution: Solution, path: PathLike) -> None:
         return
     arrays = {"t": solution.t, "y": solution.y, "alpha": solution.alpha}
     facts: dict[str, Any] = {"method": solution.method, "stats": solution.stats}
+    facts |= group_facts(solution.names)
     if solution._dense is not None:
         facts["interpolant"], arrays["pieces"] = solution._dense
     if solution.t_events is not None and solution.y_events is not None:
@@ -56,7 +58,7 @@ def load(path: PathLike, kind: type[Solution], stats: type[Stats]) -> Solution:
         names, t, y = read_table(path)
         return kind(t, y, names, np.full(len(names), np.nan), "", stats())
     with Archive(path, "solution", FORMAT) as archive:
-        names, t = archive.names("names"), archive.numbers("t", None)
+        names, t = archive.states(), archive.numbers("t", None)
         n = len(names)
         archive.expect(bool((np.diff(t) >= 0).all()), "its times are not sorted")
         solution = kind(
