@@ -53,9 +53,9 @@ def grouped(names: Iterable[str], labels: Sequence[str]) -> tuple[str, ...]:
     result.labels, result.rows = tuple(labels), {}
     for start, name in enumerate(result if labels else ()):
         base, rows = name.removesuffix(f"_{labels[0]}"), slice(start, start + len(labels))
-        if base and rows.stop <= len(result):
-            if all(result[i] == f"{base}_{label}" for i, label in enumerate(labels, start)):
-                result.rows[base] = rows
+        run = (result[i] == f"{base}_{label}" for i, label in enumerate(labels, start))
+        if base and rows.stop <= len(result) and all(run):
+            result.rows[base] = rows
     return result if result.rows else tuple(result)
 
 
@@ -75,6 +75,13 @@ def rows_in(names: Sequence[str]) -> dict[str, slice]:
 def rows_of(state: Any, names: Sequence[str]) -> int | slice:
     """Where a state stands, or all groups of a base name."""
     return rows_in(names).get(str(state)) or index_of(state, names)
+
+
+def positions(states: Iterable[Any], names: Sequence[str]) -> list[int]:
+    """Of states that are given by name, base name or position."""
+    known = {name: i for i, name in enumerate(names)}
+    listed = (name for state in states for name in members(state, names))
+    return [known[name] if name in known else index_of(name, names) for name in listed]
 
 
 def members(name: Any, names: Sequence[str]) -> Sequence[Any]:

@@ -90,6 +90,7 @@ def _rewritten(model: Model, graph: Graph, outputs: list[int], added: list[str])
         model.params,
         definitions=compiled(model).definition_texts,
         infected=model.infected,
+        groups=model.groups,
         tables=model.tables,
         order=compiled(model).order,
     )

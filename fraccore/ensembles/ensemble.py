@@ -14,7 +14,8 @@ from .._core.stepper import Status
 from .._support.archive import Archive, write_archive
 from .._support.arrays import Array, real_array
 from .._support.files import PathLike
-from .._support.names import index_of, listing, orders_text
+from .._support.groups import group_facts, rows_of
+from .._support.names import listing, orders_text
 from ..solvers.failures import explanation
 
 if TYPE_CHECKING:
@@ -38,6 +39,7 @@ class Ensemble:
     ----------
     t : (times,) array
     y : (members, states, times) array; ``runs["I"]`` is (members, times)
+        With groups it is (members, groups, times).
     names : the states that were kept
     y0, alpha : (members, all states) arrays; `alpha` is NaN where the order varies
     derivative, variable_order : as in a `Solution`
@@ -73,7 +75,7 @@ class Ensemble:
     def __getitem__(self, state: str) -> Array:
         if not isinstance(state, str):
             raise TypeError(f"runs[...] takes a state's name; member {state!r} is in runs.y")
-        return self.y[:, index_of(state, self.names)]
+        return self.y[:, rows_of(state, self.names)]
 
     def quantile(self, q: ArrayLike) -> Array:
         """Over the members that succeeded: (states, times), or (len(q), states, times)."""
@@ -83,7 +85,7 @@ class Ensemble:
         if not self.ok.any():
             raise ValueError("every member failed, so there are no quantiles; see .reasons")
         # State by state, so that only that much is copied.
-        rows = [np.quantile(self[name][self.ok], levels, axis=0) for name in self.names]
+        rows = [np.quantile(row[self.ok], levels, axis=0) for row in self.y.swapaxes(0, 1)]
         return np.stack(rows, axis=-2)
 
     def plot(
@@ -106,7 +108,7 @@ class Ensemble:
             path,
             "ensemble",
             FORMAT if facts else format_for(self._outcomes),
-            {"method": self.method, **facts}
+            {"method": self.method, **facts, **group_facts(self.names)}
             | ({"details": self._details} if self._details else {}),
             t=self.t,
             y=self.y,
@@ -121,7 +123,7 @@ class Ensemble:
     @classmethod
     def load(cls, path: PathLike) -> Ensemble:
         with Archive(path, "ensemble", FORMAT) as archive:
-            names, varied = archive.names("names"), archive.names("param_names")
+            names, varied = archive.states(), archive.names("param_names")
             t, y0 = archive.numbers("t", None), archive.numbers("y0", None, None)
             details = archive.fact("details", dict) if "details" in archive.facts else {}
             archive.expect(all(map(str.isdecimal, details)), "its reasons are damaged")

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._support.arrays import Array, by_state, labels_of, real_array
+from .._support.groups import base_names, labels_in, members
 from .._support.names import listing
 from ..equations.model import Model, compiled
 from ..solvers import arguments
@@ -120,12 +121,32 @@ def _table(argument: str, value: Any, names: Sequence[str], default: Any = None)
             raise ValueError(f"{argument} gives its states different numbers of members")
         return np.column_stack(np.broadcast_arrays(*columns))
     table = np.atleast_2d(real_array(argument, value))
+    if labels_in(names):
+        table = _without_groups(argument, table, names)
     if table.ndim > 2 or table.shape[1] not in (1, len(names)):
         raise ValueError(
             f"{argument} must broadcast against (members, {len(names)}) for the states "
             f"{listing(names)}, but its shape is {np.shape(value)}. One value per member is a "
             f"column: {argument}[:, None]."
         )
+    return table
+
+
+def _without_groups(argument: str, table: Array, names: Sequence[str]) -> Array:
+    """From (states, groups), (members, states, groups) or (members, states) by base name."""
+    bases = base_names(names)
+    shape, per_base = (len(bases), len(labels_in(names))), table.shape[1:] == (len(bases),)
+    if table.shape == shape and per_base and argument != "y0" and len(bases) > 1:
+        raise ValueError(
+            f"the rows of {argument} may be members or states; give it the shape (members, states, "
+            "groups), in which any length may be 1"
+        )
+    if table.shape == shape and (argument == "y0" or shape[1] > 1):
+        return table.reshape(1, -1)
+    if table.ndim == 3 and table.shape[1] in (1, shape[0]) and table.shape[2] in (1, shape[1]):
+        return np.broadcast_to(table, (len(table), *shape)).reshape(len(table), -1)
+    if per_base and argument != "y0":
+        return table.repeat([len(members(base, names)) for base in bases], axis=1)
     return table
 
 

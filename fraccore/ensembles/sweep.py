@@ -11,7 +11,8 @@ import numpy as np
 from .._core.stepper import Status
 from .._support.arrays import Array, whole_number
 from .._support.files import PathLike
-from .._support.names import index_of, suggestion
+from .._support.groups import grouped, labels_in, positions
+from .._support.names import suggestion
 from .._support.progress import Progress
 from .._support.resources import check_memory, usable_cores
 from ..equations.model import Model, compiled
@@ -156,7 +157,7 @@ def _job(
     if method.assembly and method.assembly.derivative:  # for every member, before any is solved
         normalizations(method.assembly.derivative, np.unique(members.alpha))
     wanted = members.names if states is None else [states] if isinstance(states, str) else states
-    kept = list(dict.fromkeys(index_of(state, members.names) for state in wanted))
+    kept = list(dict.fromkeys(positions(wanted, members.names)))
     if not kept:
         raise ValueError("states is empty; name the states to keep, or leave it out")
     return Job(method, kept, np.size(problem.t_eval))  # type: ignore[arg-type]
@@ -221,7 +222,7 @@ def _result(job: Job, members: Members, y: Array, outcomes: Array) -> Ensemble:
     runs = Ensemble(
         np.asarray(problem.t_eval),
         y,
-        tuple(members.names[state] for state in job.kept),
+        grouped([members.names[state] for state in job.kept], labels_in(members.names)),
         members.y0,
         members.alpha,
         members.named_params(),

@@ -73,6 +73,7 @@ def _rebuilt(
         {**model.params, **params},
         definitions=compiled(model).definition_texts,
         infected=model.infected,
+        groups=model.groups,
         tables=model.tables,
         order=order or compiled(model).order,
     )

@@ -23,16 +23,16 @@ if TYPE_CHECKING:
     from .scenario import Scenario
 
 FORMAT = 2  # a file without any of its keys is written as format 1
-SIZE_LIMIT = 2_000_000
+SIZE_LIMIT = 20_000_000
 MAX_NESTING = 10
 
 _MODELS = ("SIR", "SEIR", "Dengue", "Leptospirosis", "Tuberculosis")
 _TABLES = ("equations", "definitions", "params", "solver", "tables")
 _TEXTS = ("title", "notes", "model")
 _VALUES = ("t_span", "alpha", "y0", "dy0", "initial_derivatives", "history", "derivative")
-_KEYS = ("format", *_VALUES, "infected", "order", "events", *_TEXTS, *_TABLES)
+_KEYS = ("format", *_VALUES, "infected", "order", "groups", "events", *_TEXTS, *_TABLES)
 _OF_FORMAT_2 = {
-    *("order", "tables", "history", "events", "initial_derivatives", "derivative"),
+    *("order", "tables", "history", "events", "initial_derivatives", "derivative", "groups"),
     *("max_step", "first_step"),  # in [solver]
 }
 _STRING_OR_COMMENT = re.compile(
@@ -133,8 +133,9 @@ def _model(table: dict[str, Any], folder: Path) -> Model:
             infected=table.get("infected"),
             tables=read_tables(table.get("tables", {}), folder),
             order=table.get("order"),
+            groups=table.get("groups"),
         )
-    for key in table.keys() & {"equations", "definitions", "infected", "tables", "order"}:
+    for key in table.keys() & {"equations", "definitions", "infected", "tables", "order", "groups"}:
         raise ValueError(f"{key} cannot be given together with model")
     name = table["model"]
     if name not in _MODELS:
@@ -172,6 +173,7 @@ def _text(scenario: Scenario) -> str:
         "derivative": derivative_entry(options.pop("derivative", None)),
         "order": next(iter(order)) if None in order.values() else order,
         "infected": model.infected,
+        "groups": model.groups,
         "initial_derivatives": [given(row) for row in scenario.initial_derivatives or ()],
     }
     tables = {

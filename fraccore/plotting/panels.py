@@ -13,6 +13,7 @@ import numpy as np
 
 from .._support.extras import require
 from .._support.files import PathLike, atomic_write
+from .._support.groups import base_names, rows_in
 from .._support.names import index_of
 
 if TYPE_CHECKING:
@@ -48,10 +49,17 @@ def typeset(name: str) -> str:
     return f"${match[1]}_{{{subscript}}}$" if subscript else f"${name}$"
 
 
+def total_label(name: str, names: Sequence[str]) -> str:
+    return typeset(name) + ", all groups" * (name in rows_in(names))
+
+
 def chosen_states(states: Any, names: Sequence[str]) -> list[str]:
     if states is None:
-        states = names
-    chosen = [names[index_of(s, names)] for s in ([states] if isinstance(states, str) else states)]
+        states = base_names(names)
+    chosen = [
+        state if state in rows_in(names) else names[index_of(state, names)]
+        for state in ([states] if isinstance(states, str) else states)
+    ]
     if not 0 < len(chosen) <= MOST_PANELS:
         raise ValueError(
             f"a figure takes 1 to {MOST_PANELS} states, not {len(chosen)}; choose some with "

@@ -7,13 +7,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._support.extras import require
+from .._support.groups import labels_in, rows_in, rows_of
 from .legends import add_legends, derivative_label
-from .panels import chosen_states, curve_style, panels, plain, typeset
+from .panels import chosen_states, curve_style, panels, plain, total_label, typeset
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from ..solvers.solution import Solution
+
+_MOST_GROUPS = 20  # with more, or beside other curves, a panel shows their total
 
 
 def plot_solutions(
@@ -31,15 +35,23 @@ def plot_solutions(
                 f"{solution!r} has no state {missing[0]!r}; choose shared ones with states=[...]"
             )
     together = axes is not None and np.size(axes) == 1 and len(names) > 1
-    figure, chosen = panels([""] if together else [typeset(name) for name in names], axes)
+    known = solutions[0].names
+    groups = labels_in(known)
+    apart = len(solutions) == 1 and not (together or labels) and len(groups) <= _MOST_GROUPS
+    titles = [typeset(name) if apart else total_label(name, known) for name in names]
+    figure, chosen = panels([""] if together else titles, axes)
     for solution, label in zip(solutions, labels or _legend_texts(solutions), strict=True):
         t, y = solution._curves()
         for position, name in enumerate(names):
             panel = chosen[0 if together else position]
-            text = f"{typeset(name)}, {label}" if together else label
-            panel.plot(
-                t, y[solution.names.index(name)], label=text, **curve_style(len(panel.lines))
-            )
+            curves = np.atleast_2d(y[rows_of(name, solution.names)])
+            if apart and name in rows_in(known):
+                colours = require("matplotlib", "plot").colormaps["viridis"]
+                for i, (curve, group) in enumerate(zip(curves, groups, strict=True)):
+                    panel.plot(t, curve, label=plain(group), color=colours(i / len(groups)))
+            else:
+                text = f"{titles[position]}, {label}" if together else label
+                panel.plot(t, curves.sum(axis=0), label=text, **curve_style(len(panel.lines)))
     add_legends(figure, chosen)
     return figure
 

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 _POINTS_PER_CURVE = 10_000
 _MOST_POINTS_PER_STEP = 64
+_POINTS_IN_ALL_CURVES = 5_000_000
 
 
 class Stats(dict[str, Any]):
@@ -126,6 +127,7 @@ class Solution:
     ) -> Figure:
         """A panel per state, with `others` beside this solution in one legend.
 
+        With groups, a panel has a curve for each, or their total if it has to share the panel.
         `labels` names the curves, which otherwise show their orders. `axes` is one Matplotlib
         Axes per state, or a single one for all.
         """
@@ -171,7 +173,8 @@ class Solution:
 
     def _curves(self) -> tuple[Array, Array]:
         """Times and states close enough to draw, with points between the steps if there are any."""
-        parts = min(_POINTS_PER_CURVE // max(len(self.t), 1), _MOST_POINTS_PER_STEP)
+        points = min(_POINTS_PER_CURVE, _POINTS_IN_ALL_CURVES // len(self.names))
+        parts = min(points // max(len(self.t), 1), _MOST_POINTS_PER_STEP)
         if self._dense is None or parts < 2:
             return self.t, self.y
         times = subdivide(self.t, parts)

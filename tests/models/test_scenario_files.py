@@ -81,7 +81,7 @@ def test_any_title_and_number_round_trip(path, title, number):
         ("[0, 2.5]", "[0, 2.5", "not valid TOML"),
         pytest.param("[0, 2.5]", "[" * 5000, "nested", id="brackets"),
         pytest.param("rtol", "a." * 5000 + "a", "nested", id="dots"),
-        pytest.param("rtol", "#" * 2_000_000, "2 MB", id="size"),
+        pytest.param("rtol", "#" * 20_000_000, "20 MB", id="size"),
     ],
 )
 def test_refusals(path, old, new, message):

@@ -66,8 +66,8 @@ def check(function: UserFunction, model: CompiledModel, generators: bytes) -> No
             for i in np.flatnonzero(defined & ~(abs(found - expected) <= allowed)):
                 raise ValueError(
                     f"the traced equation of {model.states[i]} gives {found[i]:.12g} at t = {t:g} "
-                    f"and random states, and the function {expected[i]:.12g}. It may be random, keep "
-                    "something between calls, test the types of its arguments, or catch errors."
+                    f"and random states, and the function {expected[i]:.12g}. It may be random, "
+                    "keep something between calls, test the types of its arguments, or catch errors."
                 )
             compared |= defined
     if generator_states(function) != generators:

@@ -328,7 +328,8 @@ def _add_methods() -> None:
         if isinstance(function := getattr(np, name, None), np.ufunc):
             setattr(TracedNumber, name, _operator(function))
     for name in ("sum", "prod", "any", "all", "max", "min", "mean", "cumsum", "clip", "dot"):
-        setattr(_Traced, name, lambda *args, f=getattr(np, name), **options: f(*args, **options))
+        method = getattr(np, name)
+        setattr(_Traced, name, lambda *args, f=method, **options: f(*args, **options))
     moving = "copy fill flatten item ravel repeat reshape squeeze swapaxes take tolist transpose"
     for name in moving.split():
         method = getattr(np.ndarray, name)
