@@ -23,8 +23,8 @@ PRIORITIES = {
 }
 
 
-def seir(t, y, beta, rate):
-    S, E, I, D = y
+def seir(t: float, y: np.ndarray, beta: float, rate: np.ndarray) -> list[np.ndarray]:
+    S, E, I, _ = y
     infections = beta * S * (CONTACTS @ (I / PEOPLE))
     vaccinations = np.where(t < 30, 0, rate) * S
     return [-infections - vaccinations, infections - E / 3, E / 3 - I / 5, FATALITY * I / 5]

@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable
 from typing import Any
 
+from .._support.groups import members
 from .._support.files import check_writable
 from .._support.text_tables import text_table
 from ..errors import SolverError
@@ -88,7 +89,7 @@ def run(options: argparse.Namespace) -> None:
     y0 = dict(zip(scenario.model.states, scenario.y0, strict=True))
     params = _distinct("--free and --initial", options.free + options.initial)
     for state, _ in options.initial:  # `fit` refuses a name that is not a state
-        y0[state] = params.pop(state)
+        y0.update(dict.fromkeys(members(state, scenario.model.states), params.pop(state)))
     y0.update({state: params.pop(state) for state in y0.keys() & params.keys()})
     times = frame.index.to_numpy()
     data = {expression: frame[column].to_numpy() for expression, column in observed.items()}

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._support.arrays import Array, by_state
+from .._support.groups import rows_in
 from .._support.names import listing, suggestion
 from ..equations.model import Model, compiled
 from ..solvers.arguments import (
@@ -155,6 +156,10 @@ class Unknowns:
         states = self._model.states
         entries = _entries("alpha", alpha, states, spread=True)
         self.one_order = len(entries) == 1
+        for rows in () if self.one_order else rows_in(states).values():
+            first, *others = entries[rows]
+            if isinstance(first, Free) and all(other is first for other in others):
+                entries[rows] = first, *[states[rows.start]] * len(others)
         varies = [is_variable(x) and not self._names_a_state(x) for x in entries]
         own = [1 if variable else x for x, variable in zip(entries, varies, strict=True)]
         leaders = [0] * len(states) if self.one_order else _leaders(own, states)

@@ -99,6 +99,14 @@ def test_a_total_is_fitted(decay):
     assert_allclose(result.params["k"], 0.7, rtol=1e-4)
 
 
+def test_the_groups_of_a_state_share_a_free_order(decay):
+    t = np.linspace(0.1, 2, 12)
+    data = {"sum(u)": erfcx(np.outer(np.sqrt(t), RATES)) @ Y0[0]}
+    result = fc.fit(decay, t, data, Y0, {"u": fc.Free(0.3, 1), "v": 1}, t0=0, starts=1)
+    assert len(result.intervals) == 1
+    assert_allclose(result.solution.alpha, [0.5] * 3 + [1] * 3, rtol=1e-4)
+
+
 def test_reproduction_number_is_that_of_the_contact_matrix():
     contacts = np.array([[3.0, 1], [1, 2]])
 

@@ -128,6 +128,7 @@ def into_zeros(t, y):
         (lambda t, y: np.empty_like(y), "never set"),
         (lambda y, t: y, "odeint"),
         (lambda t, y: np.ones((1000, 1000)) @ np.tile(y, 250), "limit is 500000"),
+        (lambda t, y: np.ones((10**6, 1)) * y, "limit is 500000"),
         (lambda t, y: y * np.sqrt(-1 - t * t), "cannot be checked"),
     ],
 )
@@ -161,6 +162,13 @@ def test_long_sums_stay_shallow_and_shared():
     assert_allclose(large(0, y), f(0, y), rtol=1e-12)
     running = trace(lambda t, y: y.cumsum(), ["y"], groups=300)
     assert_allclose(running(0, np.ones(300)), np.arange(1, 301))
+
+
+def test_too_many_states_and_too_much_text_are_refused():
+    with pytest.raises(ValueError, match="200000 states"):
+        trace(sir, NAMES, groups=60_000)
+    with pytest.raises(ValueError, match="limit is 10000000"):
+        fc.Model({f"y{i}": "t+" * 40_000 + "t" for i in range(126)})
 
 
 def test_deep_nesting_is_refused():

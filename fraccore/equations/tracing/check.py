@@ -67,7 +67,7 @@ def check(function: UserFunction, model: CompiledModel, generators: bytes) -> No
                 raise ValueError(
                     f"the traced equation of {model.states[i]} gives {found[i]:.12g} at t = {t:g} "
                     f"and random states, and the function {expected[i]:.12g}. It may be random, "
-                    "keep something between calls, test the types of its arguments, or catch errors."
+                    "keep something between calls, test its arguments' types, or catch errors."
                 )
             compared |= defined
     if generator_states(function) != generators:

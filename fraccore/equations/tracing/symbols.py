@@ -5,14 +5,18 @@ error only if it reaches the result.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from ..._support.arrays import Array
 from .. import operators
 from ..graph import Graph
 from ..tables import Table
 
+# More would not fit in a model's text.
+MAX_TERMS = 500_000  # of one operation on arrays
+MAX_NODES = 2_000_000
 _LARGEST_EXPONENT = 700.0  # exp overflows at 710, and its derivative would then be NaN
 
 
@@ -45,6 +49,14 @@ class Symbol:
         self.recording, self.node, self.boolean = recording, node, boolean
 
 
+def check_size(count: int, limit: int = MAX_TERMS) -> None:
+    if count > limit:
+        raise Untraceable(
+            f"it takes {count} terms, and the limit is {limit}. Use @ with a sparse matrix, or "
+            "give the function itself to solve"
+        )
+
+
 def apply(op: str, *args: Any, boolean: bool = False) -> Any:
     """At least one of `args` is a Symbol."""
     for arg in args:
@@ -52,6 +64,7 @@ def apply(op: str, *args: Any, boolean: bool = False) -> Any:
             recording = arg.recording
         elif not math.isfinite(arg):
             return math.nan
+    check_size(len(recording.graph.nodes), MAX_NODES)
     return recording.kind(recording, recording.graph.apply(op, *map(recording.node, args)), boolean)
 
 
@@ -67,8 +80,8 @@ def as_float(x: Any) -> Any:
     return type(x)(x.recording, x.node) if isinstance(x, Symbol) else float(x)
 
 
-def total(elements: Sequence[Any]) -> Any:
-    terms = [x for x in elements if isinstance(x, Symbol)]
+def total(elements: Array) -> Any:
+    terms: list[Any] = [x for x in elements if isinstance(x, Symbol)]
     constant = sum(x for x in elements if not isinstance(x, Symbol))
     if constant or not terms:
         terms.append(constant)

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..._support.arrays import Array
 from ..tables import Table
-from .symbols import ELEMENTWISE, Symbol, Untraceable, as_float, lookup, total, where
+from .symbols import ELEMENTWISE, Symbol, Untraceable, as_float, check_size, lookup, total, where
 
 _BRANCH = (
     "it branches on a value that is not known yet. Write np.where(t < 30, a, b) for an if, "
@@ -26,7 +26,6 @@ _NUMBER = (
     "dtype=float"
 )
 _MASK = "it picks elements by a value that is not known yet. Write np.where(mask, a, b)"
-MAX_PRODUCT_TERMS = 500_000  # more would not fit in a model's text
 _LONGEST_CHAIN = 16  # terms of a running sum that are added one after the other
 
 
@@ -34,12 +33,13 @@ class _Traced:
     """What numbers and arrays share. The operators and methods are added below."""
 
     __slots__ = ()
+    __pandas_priority__ = 5000  # above a DataFrame's, so that pandas leaves arithmetic to this
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *args: Any, **options: Any) -> Any:
         (out,), mask = options.pop("out", (None,)), options.pop("where", True)
         _drop_dtype(options)
         if method == "reduce":
-            result = _reduce(ufunc, *args, **{"axis": 0} | options)
+            result = _reduce(ufunc, args[0], options.pop("axis", 0), **options)
         elif method == "outer" and not options:
             a, b = map(elements, args)
             result = _elementwise(ufunc, a.reshape(a.shape + (1,) * b.ndim), b)
@@ -163,7 +163,9 @@ def _drop_dtype(options: dict[str, Any]) -> None:
 
 
 def _map(function: Callable[..., Any], *args: Any) -> Any:
-    return traced(np.frompyfunc(function, len(args), 1)(*map(elements, args)))
+    arrays = list(map(elements, args))
+    check_size(np.broadcast(*arrays).size)
+    return traced(np.frompyfunc(function, len(args), 1)(*arrays))
 
 
 def _elementwise(ufunc: np.ufunc, *args: Any) -> Any:
@@ -243,11 +245,7 @@ def _matmul(a: Any, b: Any, otherwise: Any = np.matmul) -> Any:
     else:
         rows, columns = np.nonzero(a)
         weights = a[rows, columns]
-    if (count := len(rows) * math.prod(right.shape[1:])) > MAX_PRODUCT_TERMS:
-        raise Untraceable(
-            f"this matrix product has {count} terms, and the limit is {MAX_PRODUCT_TERMS}. Make "
-            "the matrix sparser, or give the function itself to solve"
-        )
+    check_size(len(rows) * math.prod(right.shape[1:]))
     products = weights.astype(object)[:, None] * right.reshape(len(right), -1)[columns]
     blocks = np.split(products, np.searchsorted(rows, range(1, a.shape[0])))
     sums = [[total(column) for column in block.T] for block in blocks]
@@ -280,7 +278,7 @@ def _select(condlist: Any, choicelist: Any, default: Any = 0) -> Any:
     return default
 
 
-_REDUCTIONS = {
+_REDUCTIONS: dict[Any, np.ufunc] = {
     **{np.sum: np.add, np.prod: np.multiply, np.any: np.logical_or, np.all: np.logical_and},
     **{np.max: np.maximum, np.amax: np.maximum, np.min: np.minimum, np.amin: np.minimum},
 }
