@@ -7,8 +7,8 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from .._support.groups import members
 from .._support.files import check_writable
+from .._support.groups import members
 from .._support.text_tables import text_table
 from ..errors import SolverError
 from ..fitting import Free, fit

@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from .._support.names import orders_text
 import numpy as np
 
+from .._support.names import orders_text
 from .legends import add_legends, derivative_label
 from .panels import COLOURS, chosen_states, curve_style, panels, plain, total_label
 
