@@ -14,6 +14,7 @@ from .._support.groups import labels_in, members, rows_in
 from .._support.names import suggestion
 from ..equations.model import Model, compiled
 from ..equations.parser import for_group
+from ..equations.system import MAX_TOTAL_LENGTH
 from .problem import Problem
 
 if TYPE_CHECKING:
@@ -173,6 +174,11 @@ def _by_group(reset: Any, names: Sequence[str]) -> dict[Any, Any]:
     for base in filter(bases.__contains__, reset.keys()):
         if not isinstance(value := expression("a reset", reset[base]), str | float):
             raise TypeError(f"{base} has groups, so its reset must be text or a number")
+        if len(str(value)) * len(labels_in(names)) > MAX_TOTAL_LENGTH:
+            raise ValueError(
+                f"written for each group, the reset of {base} is above the limit of "
+                f"{MAX_TOTAL_LENGTH} characters"
+            )
         for name, label in zip(members(base, names), labels_in(names), strict=True):
             spread[name] = for_group(value, bases, label) if isinstance(value, str) else value
     return spread | {key: value for key, value in reset.items() if key not in bases}

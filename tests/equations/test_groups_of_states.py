@@ -61,6 +61,12 @@ def test_totals_in_equations_events_and_resets():
         fc.Model({"y_0": "sum(y)"}, {"sum": 1}, groups=1)
 
 
+def test_a_reset_for_all_groups_counts_against_the_limit_on_text():
+    model = fc.Model.from_function(lambda t, y: -y, ["y"], groups=200)
+    with pytest.raises(ValueError, match="above the limit"):
+        fc.solve(model, (0, 1), {"y": 1}, 1, events=fc.Event.at(0.5, {"y": "y+" * 30_000 + "y"}))
+
+
 def test_ensembles(decay, tmp_path):
     starts, orders = np.stack([Y0, 2 * Y0]), [[1, 0.5]]
     for y0 in (starts, {"u": 0, "v": starts[:, 1]}):
