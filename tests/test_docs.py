@@ -2,6 +2,7 @@
 
 import doctest
 import re
+import runpy
 from pathlib import Path
 
 import pytest
@@ -36,3 +37,10 @@ def test_links_lead_somewhere(page):
 def test_docstrings(item):
     (examples, *_) = doctest.DocTestFinder().find(item)
     assert examples.examples and not doctest.DocTestRunner().run(examples).failed
+
+
+@pytest.mark.parametrize("name", ["vaccination_by_age", "outbreak_on_a_map"])
+def test_the_examples_with_pictures_draw_them(name, tmp_path):
+    runpy.run_path(ROOT / "examples" / f"{name}.py")["draw"](tmp_path / "picture.png")
+    pyplot.close("all")
+    assert pyplot.imread(tmp_path / "picture.png").std() > 0.05
