@@ -7,6 +7,7 @@ import os
 import sys
 from contextlib import suppress
 
+from .._support.groups import members
 from .._support.names import suggestion
 from ..equations.model import compiled
 from ..models.scenario import Scenario, scenario, shipped_names
@@ -68,7 +69,9 @@ def load_scenario(options: argparse.Namespace) -> Scenario:
         raise ValueError(f"{name!r} is neither a shipped scenario nor a file. {hint}")
     model, changes = loaded.model, dict(options.set)
     y0 = dict(zip(model.states, loaded.y0, strict=True))
-    y0.update({state: changes.pop(state) for state in y0.keys() & changes.keys()})
+    for name in sorted(changes, key=y0.__contains__):  # a single group comes after all groups
+        if (states := members(name, model.states))[0] in y0:
+            y0 |= dict.fromkeys(states, changes.pop(name))
     for tied in changes.keys() & compiled(model).order.keys():
         compiled(model).parameter_index(tied)  # refuses it, even at its present value
     return dataclasses.replace(loaded, model=model.with_params(**changes), y0=tuple(y0.values()))

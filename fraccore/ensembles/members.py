@@ -1,5 +1,6 @@
 """The members of an ensemble: their parameters, initial values and orders."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -61,7 +62,11 @@ def gather(rhs: Any, y0: Any, alpha: Any, dy0: Any, derivatives: Any, params: An
         slopes = {f"initial_derivatives[{k}]": row for k, row in enumerate(rows)} or slopes
     for name, row in slopes.items():
         tables[name] = _table(name, 0 if row is None else row, names, default=0)
-    columns = _parameter_columns(rhs, params)
+    params = _by_element(rhs, params)
+    columns = {
+        (label := f"the parameter {name}"): _column(label, values)
+        for name, values in params.items()
+    }
     lengths = {name: len(values) for name, values in (tables | columns).items()}
     if len(set(lengths.values()) - {1}) > 1 or 0 in lengths.values():
         found = ", ".join(f"{name} has {count}" for name, count in lengths.items() if count != 1)
@@ -83,7 +88,7 @@ def gather(rhs: Any, y0: Any, alpha: Any, dy0: Any, derivatives: Any, params: An
     )
     varied = {
         compiled(rhs).parameter_index(name): np.broadcast_to(values, count)
-        for name, values in zip(params.keys() if columns else (), columns.values(), strict=True)
+        for name, values in zip(params, columns.values(), strict=True)
     }
     defaults = compiled(rhs).values if isinstance(rhs, Model) else np.empty(0)
     return Members(
@@ -160,7 +165,8 @@ def _column(argument: str, value: Any) -> Array:
     return column
 
 
-def _parameter_columns(rhs: Any, params: Mapping[str, Any] | None) -> dict[str, Array]:
+def _by_element(rhs: Any, params: Mapping[str, Any] | None) -> dict[str, Any]:
+    """An array parameter comes shaped (members, elements)."""
     if params is None:
         return {}
     if not hasattr(params, "items"):
@@ -170,5 +176,13 @@ def _parameter_columns(rhs: Any, params: Mapping[str, Any] | None) -> dict[str, 
             "params needs a Model. With a function, make the parameter a state whose derivative "
             "is 0, and vary its y0."
         )
-    labelled = {f"the parameter {name}": values for name, values in params.items()}
-    return {label: _column(label, values) for label, values in labelled.items()}
+    columns: dict[str, Any] = {}
+    for name, values in params.items():
+        if elements := compiled(rhs).elements(name):
+            table = real_array(f"the parameter {name}", values)
+            if table.ndim < 2 or math.prod(table.shape[1:]) != len(elements):
+                raise ValueError(f"{name} must be shaped (members, {len(elements)} elements)")
+            columns = dict(zip(elements, table.reshape(len(table), -1).T, strict=True)) | columns
+        else:
+            columns[name] = values
+    return columns

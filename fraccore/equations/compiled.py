@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import chain
@@ -11,8 +12,8 @@ import numpy as np
 
 from .._core.rhs.tape import Tape, TapeRhs
 from .._support.arrays import Array
-from .._support.groups import members
-from .._support.names import suggestion
+from .._support.groups import labels_in, members
+from .._support.names import listing, suggestion
 from ..errors import warn_accuracy
 from .graph import Graph
 from .system import System, ambiguous_order
@@ -169,7 +170,17 @@ class CompiledModel:
             return self.params.index(self.spelling(name))
         except ValueError:
             hint = suggestion(name, self.params)
+            if elements := self.elements(name):
+                hint = f"Name its elements one by one: {listing(elements)}."
             raise ValueError(f"{name!r} is not a parameter. {hint}") from None
+
+    def elements(self, name: str) -> list[str]:
+        """If `name` stands for an array, the parameters name_0, name_0_1 or name_<label>."""
+        if self.spelling(name) in self.params:
+            return []
+        index = "|".join([r"\d+", *labels_in(self.states)])
+        pattern = re.compile(f"{re.escape(str(name))}(_({index}))+")
+        return [param for param in self.params if pattern.fullmatch(param)]
 
     def infected_states(self, infected: Iterable[str] | None) -> tuple[str, ...]:
         """The argument `infected`, checked."""

@@ -156,10 +156,13 @@ class Model:
         """Each state's right-hand side in SymPy, with the definitions written out."""
         return dict(zip(self.states, self._compiled.expressions, strict=True))
 
-    def with_params(self, /, **values: float) -> Self:
-        """The same equations with some parameters changed. Nothing is compiled again."""
+    def with_params(self, /, **values: ArrayLike) -> Self:
+        """The same equations with some parameters changed. Nothing is compiled again.
+
+        ``beta=[...]`` sets ``beta_0, beta_1, ...``, and one number sets them all.
+        """
         changed = self._compiled.values.tolist()
-        for name, value in values.items():
+        for name, value in _by_element(self._compiled, values).items():
             if name in self._compiled.order and value == self.params[name]:
                 continue
             changed[self._compiled.parameter_index(name)] = _parameter_value(name, value)
@@ -261,6 +264,18 @@ def _with_values(model: SomeModel, values: list[float]) -> SomeModel:
     other = object.__new__(type(model))
     other._fill(model._compiled.with_values(values), model._infected)
     return other
+
+
+def _by_element(built: CompiledModel, values: Mapping[str, Any]) -> dict[str, Any]:
+    arrays = {}
+    for name, value in values.items():
+        if elements := built.elements(name):
+            array = real_array(f"the parameter {name}", value)
+            if array.ndim and array.size != len(elements):
+                raise ValueError(f"{name} has {len(elements)} elements, not {array.size}")
+            arrays[name] = zip(elements, np.resize(array, len(elements)), strict=True)
+    singles = {name: value for name, value in values.items() if name not in arrays}
+    return {name: value for pairs in arrays.values() for name, value in pairs} | singles
 
 
 def _traced_states(states: Any, labels: tuple[str, ...]) -> tuple[str, ...]:

@@ -47,7 +47,10 @@ _CAUSES = {
     ),
 }
 
-
+STATE_JUMP = (
+    "The likely cause is that the equations compare a state: with this derivative y jumps where f "
+    "does, so f must be continuous in the states. Smooth that where(...) with tanh."
+)
 WROTE_TO_Y = (
     "rhs changes its argument y, which has no effect on the solution: it gets a copy. To make a "
     "state jump, use a reset: events=fraccore.Event(condition, reset={...})."

@@ -15,7 +15,7 @@ from .._support.resources import check_memory
 from ..equations.model import Model, compiled
 from ..errors import SolverError, warn_accuracy
 from .events import EventSet
-from .failures import WROTE_TO_Y, explanation
+from .failures import STATE_JUMP, WROTE_TO_Y, explanation
 from .options import Options
 from .problem import Problem
 from .solution import Solution, Stats
@@ -130,6 +130,8 @@ class Method(ABC):
             trouble = explanation(self.name, status, stepper.reached, stepper.unstable_at)
             if status == Status.NOT_FINITE and isinstance(problem.rhs, Model):
                 trouble = self.table_failure(stepper.reached) or trouble
+            elif status != Status.FINISHED and self.jumps_on_a_state():
+                trouble = f"{trouble} {STATE_JUMP}"
         except NativeFailure as failure:
             status, trouble, cause = Status.ERROR_CODE, str(failure), failure.__cause__
         solution = self.solution(stepper, out)
@@ -143,6 +145,11 @@ class Method(ABC):
                 raise SolverError(trouble, stepper.reached, solution) from cause
             warn_accuracy(trouble)
         return solution
+
+    def jumps_on_a_state(self) -> bool:
+        rhs = self.problem.rhs
+        is_caputo = self.options.derivative == "caputo"
+        return not is_caputo and isinstance(rhs, Model) and compiled(rhs).compares_states
 
     def table_failure(self, reached: float, params: Array | None = None) -> str | None:
         """Which table was read outside its times, if that is why a run of a `Model` has failed."""

@@ -179,3 +179,19 @@ def test_deep_nesting_is_refused():
 
     with pytest.raises(ValueError, match="nested more than 100 deep"):
         trace(f, ["y"])
+
+
+def test_an_array_parameter_is_set_by_its_name():
+    model = fc.Model.from_function(lambda t, y, g: -g * y, ["y"], {"g": [1, 2]}, groups=["a", "b"])
+    assert dict(model.with_params(g_b=5, g=[3, 4]).params) == {"g_a": 3, "g_b": 5}
+    rates = np.array([[1.0, 2], [3, 4], [5, 6]])
+    runs = fc.solve_many(model, (0, 1), {"y": 1}, 1, params={"g": rates}, t_eval=[1])
+    assert runs.y[:, :, 0] == pytest.approx(np.exp(-rates), rel=1e-6)
+    with pytest.raises(ValueError, match="2 elements, not 3"):
+        model.with_params(g=[1, 2, 3])
+
+
+@pytest.mark.parametrize("name", ["sort", "sinc", "round", "gradient", "std"])
+def test_a_function_without_an_equation_is_named(name):
+    with pytest.raises(ValueError, match="equations have no function"):
+        fc.Model.from_function(lambda t, y: y * getattr(np, name)(y), ["a", "b"])

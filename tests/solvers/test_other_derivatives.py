@@ -186,3 +186,17 @@ def test_the_conformable_recipe():
         0, -1
     ]
     assert fc.solve(model, (0, 5), 0.1, 1, rtol=1e-10)(5) == pytest.approx(exact, rel=1e-9)
+
+
+@pytest.mark.parametrize("end", [1, 2])
+@pytest.mark.parametrize("t_eval", [None, [0.5, 1]])
+def test_a_jump_on_the_last_time_is_made(end, t_eval):
+    model = fc.Model({"y": "where(t >= 1, 1, 0)"})
+    sol = fc.solve(model, (0, end), 0, 0.5, derivative="caputo-fabrizio", t_eval=t_eval)
+    assert (sol.y[0, -1] if t_eval else sol(1)) == pytest.approx(0.5)
+
+
+def test_a_threshold_on_a_state_is_named_as_the_cause():
+    model = fc.Model({"x": "1", "y": "where(x > 1, 1, 0)"})
+    with pytest.raises(fc.SolverError, match="compare a state"):
+        fc.solve(model, (0, 4), [0, 0], 0.5, derivative="atangana-baleanu")

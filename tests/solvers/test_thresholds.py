@@ -129,3 +129,25 @@ def test_a_lifted_rule_with_memory_is_the_limit_of_ramps():
 def test_crossings_at_order_2_keep_the_phase():
     sol = fc.solve(fc.Model({"x": "-sign(x)"}), (0, 40), 0.5, 2, dy0=0, rtol=1e-10, atol=1e-13)
     assert sol(39) == pytest.approx(0, abs=1e-9)
+
+
+@pytest.mark.parametrize("alpha", [1, 0.9])
+@pytest.mark.parametrize("start", [1, 2])
+@pytest.mark.parametrize(("word", "function"), [("or", "max"), ("and", "min")])
+def test_one_lockdown_that_two_patches_set_off(word, function, start, alpha):
+    patches = {
+        "S": "-b*S*I/1e3",
+        "I": "b*S*I/1e3 - I/10",
+        "U": "-b*U*J/1e3",
+        "J": "b*U*J/1e3 - J/10",
+    }
+    joined, single = (
+        fc.solve(
+            fc.Model(patches, definitions={"b": f"where({rule}, 0.05, 0.4)"}),
+            (0, 100),
+            [999, 1, 999, start],
+            alpha,
+        )(np.arange(101))
+        for rule in (f"I > 100 {word} J > 100", f"{function}(I, J) > 100")
+    )
+    assert joined == pytest.approx(single, rel=1e-6)

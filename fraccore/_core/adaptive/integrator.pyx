@@ -201,13 +201,14 @@ cdef class Integrator(Stepper):
     cdef int make_jumps(self, double t) except -1 nogil:
         """Those of f and of resets, until they set off no more. Return RUNNING, or why not."""
         cdef bint healthy = True
-        if self.jump is not None and self.reached < self.t_end:
+        t = min(t, self.t_end)
+        if self.jump is not None:
             if not self.jump.solve(self.step, t):
                 return NO_SOLUTION
             if self.jump.has_moved(self.step):
                 self.record_jump()
         if self.events is None:
-            return RUNNING
+            return FINISHED if self.reached == self.t_end else RUNNING
         self.events.log_timed(self.step)
         while healthy and self.events.has_due():
             healthy = self.events.apply_resets(self.step, self.formulation, self.params)
@@ -323,7 +324,7 @@ cdef class Integrator(Stepper):
             (end - self.t0) + end_low > FIRST_OUTPUT_IN_MIN_STEPS * self.controller.shortest()
         ):
             self.record(nextafter(end, -INFINITY) if end_low < 0 else end)
-        if on_stop and end == self.t_end and self.events is None:
+        if on_stop and end == self.t_end and self.events is None and self.jump is None:
             return FINISHED
         self.formulation.commit(self.step)
         self.solver.accept(self.step)

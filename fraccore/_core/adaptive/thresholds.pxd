@@ -28,6 +28,7 @@ cdef class Thresholds:
     cdef Mode* modes
     cdef double* probe_params
     cdef double* jumps  # (states,): f above one threshold, less f below it
+    cdef double* other_jumps  # (states,): the same for a second threshold
     cdef double* gradients  # (2 * thresholds, states)
     cdef double* levels  # (thresholds,): g at the end of the last step
     cdef double* wrong_for  # (thresholds,): how long the mode had been wrong at the step's start
@@ -45,6 +46,7 @@ cdef class Thresholds:
     cdef bint attracts(self, Py_ssize_t k, double t) except -1 nogil
     cdef double allowed(self, Py_ssize_t k) noexcept nogil
     cdef int settle(self, Step step, Py_ssize_t k, double t) except -1 nogil
+    cdef int take_over(self, Step step, Py_ssize_t k, double t) except -1 nogil
     cdef bint is_sliding(self) noexcept nogil
     cdef int prepare(self, Step step) except -1 nogil
     cdef bint make_live(self) noexcept nogil

@@ -24,6 +24,7 @@ cdef double ALLOWED = 0.02
 cdef double NEAR = 3
 cdef double RECENT = 1e-9
 cdef double CANCELLED = 1e-12  # relative: a push this weak is rounding
+cdef double PARALLEL = 1e-6  # relative: two jumps this near to proportional are one
 cdef double SMALLEST_ERROR = 1e-100  # of g, so that the gain stays finite
 cdef double MAX_SHARE_ATOL = 1e6
 cdef double RESTING_ATOL = 1e-9  # of a share that is not in use
@@ -43,7 +44,7 @@ cdef class Thresholds:
         self.count, self.n, self.arena = count, probe.n_states - count, arena
         self.probe_params, self.jumps = arena.doubles(probe.tape.n_params), arena.doubles(self.n)
         self.gradients = arena.doubles(2 * count * probe.n_states)
-        self.levels = arena.doubles(count)
+        self.levels, self.other_jumps = arena.doubles(count), arena.doubles(self.n)
         self.wrong_for, self.wrong_since = arena.doubles(count), arena.doubles(count)
 
     cdef void attach(self, Formulation formulation, Tolerance tolerance):
@@ -142,9 +143,35 @@ cdef class Thresholds:
             self.modes[k] = Mode(g > 0, 0, 0, 0, 0)
         elif g == 0 and self.attracts(k, t):
             self.modes[k] = Mode(0.5, 1, 0, 0, 1 / self.allowed(k))
+            self.take_over(step, k, t)
         else:
             self.modes[k] = Mode(0, 0, 1, 0, 0)
         step.y[self.n + k], self.wrong_for[k] = self.modes[k].side, 0
+        return 0
+
+    cdef int take_over(self, Step step, Py_ssize_t k, double t) except -1 nogil:
+        """After `attracts`. One switch cannot hold two thresholds, as under an `or`.
+
+        The one that starts to slide needs more of it, which moves the state off the other.
+        """
+        cdef Py_ssize_t i, j, top = 0
+        cdef double* own = self.other_jumps
+        cdef double ratio
+        memcpy(own, self.jumps, self.n * sizeof(double))
+        for i in range(self.n):
+            top = i if fabs(own[i]) > fabs(own[top]) else top
+        for j in range(self.count):
+            if j == k or not self.modes[j].sliding:
+                continue
+            self.probe.y[self.n + k] = 0.5
+            self.measure_jumps(j, t)
+            ratio = self.jumps[top] / own[top]
+            for i in range(self.n):
+                if not fabs(self.jumps[i] - ratio * own[i]) <= PARALLEL * fabs(self.jumps[i]):
+                    break
+            else:
+                self.modes[j].side = (ratio > 0) == (self.modes[k].side > 0.5)
+                self.modes[j].sliding, step.y[self.n + j] = 0, self.modes[j].side
         return 0
 
     cdef int begin_segment(self, Step step, double t) except -1 nogil:
@@ -299,6 +326,7 @@ cdef class Thresholds:
             mode[0] = Mode(step.y[self.n + k] > 0.5, 0, 0, mode.level, 0)
         elif near and self.attracts(k, t):
             mode[0] = Mode(mode.side, 1, 0, g, 1 / self.allowed(k))
+            self.take_over(step, k, t)
         else:
             mode.side = 1 - mode.side
         step.y[self.n + k], self.wrong_for[k] = mode.side, 0

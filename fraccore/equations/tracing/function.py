@@ -17,7 +17,7 @@ from .symbols import Recording, Symbol, Untraceable
 from .text import write_out
 from .values import TracedNumber, elements, traced
 
-_LIBRARIES = ("numpy", "scipy", "pandas")
+_LIBRARIES = ("numpy", "scipy", "pandas", "fraccore")
 _PLAIN_ARRAY = (
     "If the function runs on numbers, write this with NumPy's own functions, and build arrays "
     "with np.stack or np.zeros_like(y), not np.array, np.asarray or np.zeros"
@@ -144,10 +144,11 @@ def _explanation(error: BaseException) -> str:
     place = ""
     for frame, number in traceback.walk_tb(error.__traceback__):
         module = frame.f_globals.get("__name__", "")
-        if module.partition(".")[0] not in _LIBRARIES and not module.startswith(__package__):
+        if module.partition(".")[0] not in _LIBRARIES:
             path = frame.f_code.co_filename
             line = traceback.FrameSummary(path, number, "").line
             place = f" at line {number} of {os.path.basename(path)}" + f", `{line}`" * bool(line)
-    cause = error.__cause__ if isinstance(error.__cause__, Untraceable) else error
+    is_wrapped = isinstance(error.__cause__, Untraceable) and not isinstance(error, Untraceable)
+    cause = error.__cause__ if is_wrapped else error
     reason = cause if isinstance(cause, Untraceable) else f"{error!r:.300}. {_PLAIN_ARRAY}"
     return f"the function cannot be traced{place}: {reason}."

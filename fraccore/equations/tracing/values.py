@@ -65,7 +65,11 @@ class _Traced:
         _drop_dtype(options)
         if function in _FUNCTIONS:
             return _FUNCTIONS[function](*args, **options)
-        return _moved(function, *args, **options)
+        try:
+            return _moved(function, *args, **options)
+        except (Untraceable, TypeError, AttributeError) as error:
+            reason = f"equations have no function {function.__name__}; write it with others"
+            raise Untraceable(reason) from error
 
     def __bool__(self) -> NoReturn:
         raise Untraceable(_BRANCH)
