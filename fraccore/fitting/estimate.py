@@ -25,6 +25,7 @@ from .unknowns import Unknowns
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
+    from datetime import date
 
     from numpy.typing import ArrayLike
     from pandas import DataFrame
@@ -41,12 +42,12 @@ MOST_STARTS = 1000
 
 def fit(
     model: Model,
-    t: ArrayLike,
+    t: ArrayLike | Sequence[date],
     data: Mapping[Expression, ArrayLike] | DataFrame,
     y0: Entries,
     alpha: Entries | Orders,
     params: Mapping[Name, float | Free] | None = None,
-    t0: float | None = None,
+    t0: float | str | date | None = None,
     loss: str = "squares",
     *,
     dy0: Entries | Sequence[Entry | None] | None = None,
@@ -59,6 +60,7 @@ def fit(
     events: EventsLike | None = None,
     initial_derivatives: Sequence[Entries | Sequence[Entry | None]] | None = None,
     derivative: Derivative = "caputo",
+    cumulative: bool | Sequence[Name] = False,
 ) -> Fit:
     """Estimate the values marked `Free` by maximum likelihood, and compare with order 1.
 
@@ -66,6 +68,7 @@ def fit(
     ----------
     model : Model
     t : the times of the data, in any order and with any repeats
+        Numbers, dates or pandas periods. With dates, the model's t is days since `t0`.
     data : mapping or DataFrame
         For each observed expression in states and parameters, a value per time; NaN if missing.
     y0 : sequence, or mapping by state name
@@ -77,11 +80,13 @@ def fit(
         The others keep the model's values. A name may be one that only `data`, `y0`, `alpha`,
         `history` or `events` use.
     t0 : the time of `y0`, where the memory starts. By default the earliest time.
+        A date if `t` holds dates.
     loss : "squares", "poisson" or "negative_binomial"
     dy0 : y'(t0), numbers or `Free`, for the states whose order may exceed 1
     new_cases : "rate" or "total", or a mapping of some series to these
         The data are counts per interval: the integral of a rate, or the increase of a total.
-    period : the time that each count covers. By default, back to the previous time in `t`.
+    period : the time that each count covers. By default, the day, week, month or quarter
+        that its label names or, for numbers, back to the previous time in `t`.
     profile : bool
         Intervals from the profile likelihood, not from the curvature at the optimum.
     starts, seed : the number of starting points, and the seed that places them
@@ -90,6 +95,8 @@ def fit(
     initial_derivatives : [y', y'', ...] at t0, each like `dy0`, for orders above 2
     derivative : as in `solve`
         A count whose interval begins at t0 includes the jump there.
+    cumulative : True, or some series
+        Their data are running totals. With `new_cases`, a count spans any gap between two.
 
     Raises
     ------
@@ -113,7 +120,7 @@ def fit(
     if starts is not None:
         whole_number("starts", starts, 1, MOST_STARTS)
     whole_number("seed", seed, 0, 2**64)
-    observations = Observations(t, data, t0, new_cases, period)
+    observations = Observations(t, data, t0, new_cases, period, cumulative)
     formulas = np.array(by_state("y0", y0, model.states), object).ravel()
     expressions = [*(series.key for series in observations.series), *formulas]
     expressions += expressions_in([history, events])

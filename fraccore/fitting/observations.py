@@ -1,14 +1,17 @@
 """The user's times and data, checked and brought to one form."""
 
+import copy
 import math
 import reprlib
 import sys
+import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._support.arrays import Array, real_array, real_number
 from .._support.names import suggestion
+from .calendar import Calendar, calendar_for, continued, spans_of
 
 MOST_VALUES = 100_000
 MOST_SERIES = 100
@@ -25,36 +28,102 @@ class Series(NamedTuple):
     since: Array  # where each count's interval begins; `times` if these are not new cases
     values: Array
     left_out: int  # counts whose interval begins before t0
+    column: str = ""  # the name that the data came with, if it is not the expression
 
     @property
     def name(self) -> str:
         return str(self.key)
 
 
+class _Times(NamedTuple):
+    """The user's labels on the model's clock. Numbers have no length."""
+
+    starts: Array
+    ends: Array
+    levels: Array  # where a value that is not a count lies
+    are_periods: bool = False
+
+    @property
+    def are_days(self) -> bool:
+        return not self.are_periods and bool((self.ends > self.starts).all())
+
+
 class Observations:
     """All series. `values` holds them end to end, and `parts` are their slices of it."""
 
-    def __init__(self, t: Any, data: Any, t0: Any, new_cases: Any, period: Any) -> None:
-        times = _times(t)
-        self.length, first, self.t_end = len(times), float(times.min()), float(times.max())
-        self.t0 = first if t0 is None else real_number("t0", t0)
-        if not -math.inf < self.t0 <= first:
-            raise ValueError(
-                f"t0 must be finite and at most the first time, {first:g}, not {self.t0:g}"
-            )
-        if self.t0 == self.t_end:
-            raise ValueError(f"t must hold a time after t0, but all are {self.t0:g}")
-        columns = _columns(data, len(times))
-        kinds = _kinds(new_cases, [str(key) for key, _ in columns])
-        if period is not None and not any(kinds):
-            raise ValueError("period is the time that a count of new cases covers; give new_cases")
-        self.series = [
-            self._series(key, kind, _values(key, column, t), times, period)
-            for (key, column), kind in zip(columns, kinds, strict=True)
-        ]
-        self.values = np.concatenate([series.values for series in self.series])
-        ends = np.cumsum([len(series.values) for series in self.series]).tolist()
-        self.parts = [slice(*pair) for pair in zip([0, *ends], ends, strict=False)]
+    calendar: Calendar | None = None
+    _labels: Any = None
+    _period: float | None = None
+    _days_are_counted = True  # whether a later count with a date covers just that day
+
+    def __init__(
+        self, t: Any, data: Any, t0: Any, new_cases: Any, period: Any, cumulative: Any = False
+    ) -> None:
+        self.calendar = calendar_for(spans_of("t", t), t0)
+        times = self._place(t)
+        first = float(times.ends.min())
+        if self.calendar:
+            self.t0 = self.calendar.t0
+        else:
+            self.t0 = first if t0 is None else real_number("t0", t0)
+        self._check_start(first)
+        columns = _columns(data, self.length)
+        names = [str(key) for key, _ in columns]
+        kinds = _kinds(new_cases, names)
+        totals = _running_totals(cumulative, names, kinds)
+        if period is not None:
+            self._period = self._checked_period(period, times, kinds, totals)
+        gaps = np.diff(np.unique(times.ends))
+        self._days_are_counted = not len(gaps) or gaps.min() <= 1
+        self._gather(
+            [
+                self._series(key, kind, column, _values(key, column, t), times, is_total)
+                for (key, column), kind, is_total in zip(columns, kinds, totals, strict=True)
+            ],
+            times,
+        )
+
+    @property
+    def labels(self) -> Any:
+        """The times as the user gave them."""
+        if self._labels is not None:
+            return self._labels
+        labels = np.full(self.length, np.nan)  # a fit that release 0.1 pickled
+        for series in self.series:
+            labels[series.rows] = series.times
+        return labels
+
+    def later(self, t: Any) -> "Observations":
+        """The same series on the same clock at the times `t`, with all values 0.
+
+        A count covers what its label names, or `period`, or else reaches back to the previous
+        time; the first reaches back to the data.
+        """
+        later = copy.copy(self)
+        times = later._place(t)
+        if later.length * len(self.series) > MOST_VALUES:
+            raise ValueError(f"t holds too many times: the limit is {MOST_VALUES:,} values")
+        series = []
+        for one in self.series:
+            at = since = times.ends if one.new_cases else times.levels
+            if one.new_cases:
+                since = self._later_starts(times, one)
+            self._check_start(float(since.min()))
+            rows = np.argsort(at, kind="stable")
+            placed = {"rows": rows, "times": at[rows], "since": since[rows]}
+            series.append(one._replace(**placed, values=np.zeros(len(rows)), left_out=0))
+        later._gather(series, times)
+        return later
+
+    def ahead(self, days: float) -> Any:
+        """The labels that continue the data's spacing or frequency until they cover `days`."""
+        spans = spans_of("t", self.labels)
+        labels = self.labels if spans else self.labels[np.isfinite(self.labels)]
+        return _index(continued(labels, spans, real_number("the time ahead", days)), self.labels)
+
+    def axis(self, times: Any) -> Any:
+        """The model's times as dates, or unchanged if the data have none."""
+        return self.calendar.dates(times) if self.calendar else times
 
     def sizes(self, model_values: Array) -> Array:
         """For each value, the largest magnitude in its series, observed or computed."""
@@ -70,27 +139,131 @@ class Observations:
                 return float(series.values[series.values != 0][0])
         return float(abs(self.values).max())
 
+    def _place(self, t: Any) -> _Times:
+        """Take `t` as the labels."""
+        spans, calendar = spans_of("t", t), self.calendar
+        if spans is None:
+            numbers = _times(t)
+            times = _Times(numbers, numbers, numbers)
+        elif calendar is None:
+            raise TypeError("the data's times are numbers, so t must hold numbers too, not dates")
+        else:
+            starts, ends = calendar.days(spans.starts), calendar.days(spans.ends)
+            times = _Times(starts, ends, ends if calendar.like_numbers else starts, spans[2])
+        self.length = len(times.ends)
+        self._labels = _index(np.array(t).ravel() if spans else times.ends.copy(), t)
+        return times
+
+    def _check_start(self, first: float) -> None:
+        if not -math.inf < self.t0 <= first:
+            raise ValueError(
+                f"t0 must be finite and at most the first time, {self._text(first)}, not "
+                f"{self._text(self.t0)}"
+            )
+
+    def _text(self, time: float) -> str:
+        if self.calendar is None or not math.isfinite(time):
+            return f"{time:g}"
+        return f"{time:g} ({self.calendar.text(time)})"
+
+    def _gather(self, series: list[Series], times: _Times) -> None:
+        self.series = series
+        self.t_end = float((times.ends if any(s.new_cases for s in series) else times.levels).max())
+        if self.t0 == self.t_end:
+            raise ValueError(f"t must hold a time after t0, but all are {self._text(self.t0)}")
+        self.values = np.concatenate([one.values for one in series])
+        ends = np.cumsum([len(one.values) for one in series]).tolist()
+        self.parts = [slice(*pair) for pair in zip([0, *ends], ends, strict=False)]
+
+    @property
+    def _like_numbers(self) -> bool:
+        return self.calendar is None or self.calendar.like_numbers
+
+    def _checked_period(
+        self, period: Any, times: _Times, kinds: list[str | None], totals: list[bool]
+    ) -> float:
+        if not any(kinds):
+            raise ValueError("period is the time that a count of new cases covers; give new_cases")
+        if sum(totals) == sum(map(bool, kinds)):
+            raise ValueError("period cannot be used with cumulative: a count spans two totals")
+        length = real_number("period", period)
+        if not 0 < length < math.inf:
+            raise ValueError(f"period must be positive and finite, not {length:g}")
+        differs = (times.ends - times.starts != length).any()
+        if times.are_periods and differs and not self._like_numbers:
+            raise ValueError(
+                f"period is {length:g}, but the times name periods of another length; leave it out"
+            )
+        return length
+
     def _series(
-        self, key: Any, kind: str | None, values: Array, times: Array, period: Any
+        self, key: Any, kind: str | None, column: Any, values: Array, times: _Times, is_total: bool
     ) -> Series:
+        at = since = times.ends if kind else times.levels
+        if is_total:
+            values, since = _increases(str(key), values, at)
         present = ~np.isnan(values)
-        since = _interval_starts(times, present, self.t0, period) if kind else times
+        if kind and not is_total:
+            since = self._starts(times, present)
+        elif not kind and present.any():
+            self._check_start(float(at[present].min()))
         rows = np.flatnonzero(present & (since >= self.t0))
         if not len(rows):
             why = "no count whose interval begins at or after t0" if present.any() else "no values"
             raise ValueError(f"the data of {str(key)!r} have {why}")
-        rows = rows[np.lexsort((values[rows], times[rows]))]
+        rows = rows[np.lexsort((values[rows], at[rows]))]
         left_out = int(present.sum()) - len(rows)
-        return Series(key, kind, rows, times[rows], since[rows], values[rows], left_out)
+        name = getattr(column, "name", None)
+        name = name if isinstance(name, str) and name != str(key) else ""
+        return Series(key, kind, rows, at[rows], since[rows], values[rows], left_out, name)
+
+    def _starts(self, times: _Times, present: Array) -> Array:
+        """Where each count's interval begins; before t0 if the model cannot give that count."""
+        if self._period is not None:
+            return _period_before(times.ends, self._period, self.t0)
+        if times.are_periods:
+            return times.starts
+        if self._like_numbers or not times.are_days:
+            return _previous_times(times.ends, present, self.t0)
+        if not self._days_are_counted:
+            raise ValueError(
+                "a count with a date covers that day, but no two of these dates are neighbours. "
+                "Give weeks or months as periods, as in t.to_period('W'), or give period "
+                "(--period): the number of days that a count covers, up to and including its date."
+            )
+        return times.starts
+
+    def _later_starts(self, times: _Times, series: Series) -> Array:
+        if times.are_periods:
+            return times.starts
+        if self._period is not None:
+            return _period_before(times.ends, self._period, self.t0)
+        if times.are_days and (self._days_are_counted or self._has_periods):
+            return times.starts
+        distinct, positions = np.unique(times.ends, return_inverse=True)
+        known = np.concatenate([[self.t0, self.t_end], series.times, series.since])
+        first = known[known < distinct[0]].max(initial=min(self.t0, distinct[0]))
+        return np.array([first, *distinct[:-1]])[positions]
+
+    @property
+    def _has_periods(self) -> bool:
+        spans = spans_of("t", self.labels[:1])
+        return spans is not None and spans.are_periods
+
+
+def _index(labels: Any, given: Any) -> Any:
+    """A pandas Index if the user's times came from pandas."""
+    pandas = sys.modules.get("pandas")
+    if pandas is None or not isinstance(given, pandas.Index | pandas.Series):
+        return labels
+    return pandas.Index(list(labels) if labels.dtype == object else labels, name=given.name)
 
 
 def _times(t: Any) -> Array:
     try:
         times = real_array("t", t)
     except TypeError as error:
-        raise TypeError(
-            f"{error}. Turn dates into days since the first, as fraccore.read_series does."
-        ) from None
+        raise TypeError(f"{error}. Dates, such as '2020-03-02', and periods serve too.") from None
     if not times.size or times.size != max(times.shape, default=0):
         raise ValueError(f"t must be a list of times, not shape {times.shape}")
     if not np.isfinite(times).all():
@@ -157,14 +330,49 @@ def _kinds(new_cases: Any, names: list[str]) -> list[str | None]:
     return [given.get(name) for name in names]
 
 
-def _interval_starts(times: Array, present: Array, t0: float, period: Any) -> Array:
-    """Where each count's interval begins; before t0 if the model cannot give that count."""
-    if period is not None:
-        length = real_number("period", period)
-        if not 0 < length < math.inf:
-            raise ValueError(f"period must be positive and finite, not {length:g}")
-        starts = times - length
-        return np.where(abs(starts - t0) < 1e-9 * length, t0, starts)
+def _running_totals(cumulative: Any, names: list[str], kinds: list[str | None]) -> list[bool]:
+    """For each series, whether its data are running totals."""
+    if isinstance(cumulative, bool | np.bool_):
+        cumulative = names if cumulative else []
+    listed = [cumulative] if isinstance(cumulative, str) else cumulative
+    if not isinstance(listed, list | tuple | set):
+        raise TypeError(f"cumulative must be True, False or some series, not {cumulative!r:.60}")
+    chosen = list(map(str, listed))
+    for name in chosen:
+        if name not in names:
+            hint = suggestion(name, names)
+            raise ValueError(f"cumulative names {name!r}, which is not in data. {hint}")
+        if not kinds[names.index(name)]:
+            raise ValueError(
+                f"cumulative turns the totals of {name!r} into counts, so new_cases must say "
+                "whether it is a 'rate' or a 'total'. cumulative may also list only some series."
+            )
+    return [name in chosen for name in names]
+
+
+def _increases(name: str, totals: Array, times: Array) -> tuple[Array, Array]:
+    """Each total less the last known one, and the time of that one."""
+    rows = np.flatnonzero(~np.isnan(totals))
+    rows = rows[np.argsort(times[rows])]
+    if len(rows) < 2 or not np.diff(times[rows]).all():
+        raise ValueError(f"the running totals of {name!r} need two times or more, and no repeats")
+    counts, since = np.full((2, len(totals)), np.nan)
+    counts[rows[1:]], since[rows[1:]] = np.diff(totals[rows]), times[rows[:-1]]
+    if falls := int((counts < 0).sum()):
+        warnings.warn(
+            f"the running total of {name!r} falls {falls} time(s), which gives negative counts. "
+            "Set a wrong total to NaN, and the next count spans the gap.",
+            stacklevel=2,
+        )
+    return counts, since
+
+
+def _period_before(times: Array, length: float, t0: float) -> Array:
+    starts = times - length
+    return np.where(abs(starts - t0) < 1e-9 * length, t0, starts)
+
+
+def _previous_times(times: Array, present: Array, t0: float) -> Array:
     distinct, positions = np.unique(times, return_inverse=True)
     lead = distinct[0] - t0
     counted = present[positions == 0].any()
