@@ -18,8 +18,9 @@ from ..fitting.result import Fit
 from ..models.scenario import Scenario
 from ..solvers.options import OF_PROBLEM
 from ..solvers.variable_order import is_variable
+from .fit_data import fit_data, start_date, start_time
 from .options import add_derivatives_option, add_scenario_options, load_scenario, split_list
-from .reading_options import add_reading_options, read_from_options
+from .reading_options import add_reading_options
 
 _DEFAULT_ORDER = Free(0.1, 1)
 
@@ -60,8 +61,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_derivatives_option(parser)
     parser.add_argument(
         "--t0",
-        type=float,
-        help="the time of the initial values (the scenario's start, or else the first time)",
+        type=start_time,
+        help="the time or date of the initial values (the scenario's start, or the first time)",
     )
     parser.add_argument("--loss", default="squares", help=f"{', '.join(LOSSES)} (squares)")
     parser.add_argument(
@@ -85,33 +86,27 @@ def run(options: argparse.Namespace) -> None:
     scenario = load_scenario(options)
     observed = _distinct("--observe", options.observe)
     _check_outputs(options)
-    frame = read_from_options(options.data, list(dict.fromkeys(observed.values())), options)
+    new_cases = _new_cases(options.new_cases, observed)
+    given = fit_data(options, scenario, observed, list(new_cases))
     y0 = dict(zip(scenario.model.states, scenario.y0, strict=True))
     params = _distinct("--free and --initial", options.free + options.initial)
     for state, _ in options.initial:  # `fit` refuses a name that is not a state
         y0.update(dict.fromkeys(members(state, scenario.model.states), params.pop(state)))
     y0.update({state: params.pop(state) for state in y0.keys() & params.keys()})
-    times = frame.index.to_numpy()
-    data = {expression: frame[column].to_numpy() for expression, column in observed.items()}
-    t0 = _default_t0(scenario, times[0]) if options.t0 is None else options.t0
-    previous = frame.attrs["previous_t"]
-    if options.new_cases and previous is not None and t0 <= previous:
-        # The row before --start marks where the first count's interval begins.
-        times = [previous, *times]
-        data = {expression: [None, *values] for expression, values in data.items()}
     alpha = options.alpha or (scenario.alpha if is_variable(scenario.alpha) else _DEFAULT_ORDER)
     fit_with = functools.partial(
         fit,
         scenario.model,
-        times,
-        data,
+        given.t,
+        given.data,
         y0,
         alpha,
         params,
-        t0,
+        given.t0,
         options.loss,
         dy0=scenario.dy0,
-        new_cases=_new_cases(options.new_cases, observed),
+        new_cases=new_cases,
+        cumulative=given.cumulative,
         period=options.period,
         profile=options.profile,
         starts=options.starts,
@@ -120,12 +115,8 @@ def run(options: argparse.Namespace) -> None:
         initial_derivatives=scenario.initial_derivatives,
     )
     result, ranking = _best(fit_with, options.derivative)
-    origin = frame.attrs["origin"]
-    dated = (
-        "" if origin is None else f"; t is in days since {str(origin).removesuffix(' 00:00:00')}"
-    )
     print(scenario.title or options.scenario)
-    print(f"The initial values hold at t = {t0:g}{dated}.\n\n{ranking}{result.summary()}")
+    print(f"{given.statement}\n\n{ranking}{result.summary()}")
     if options.out:
         _save(result, scenario, options.out)
         print(f"\nwrote {options.out}")
@@ -157,12 +148,6 @@ def _best(fit_with: Callable[..., Fit], derivatives: list[Any] | None) -> tuple[
     lines = ["Derivatives by AIC", text_table(rows, "<<>", indent="  ")]
     lines += [f"  {name}: {error}" for name, error in failures.items()]
     return fits[0], ("\n".join(lines) + "\n\n") * (len(named) > 1)
-
-
-def _default_t0(scenario: Scenario, first: float) -> float:
-    """The scenario's y0 holds at the start of its span, unless the data are on another clock."""
-    start, end = scenario.t_span
-    return float(start if start <= first < end else first)
 
 
 def _check_outputs(options: argparse.Namespace) -> None:
@@ -198,6 +183,7 @@ def _save(result: Fit, scenario: Scenario, path: str) -> None:
         dy0=scenario.dy0,
         options=options,
         initial_derivatives=scenario.initial_derivatives,
+        start_date=start_date(result._loss.observations, scenario),
     ).save(path)
 
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from .._support.files import PathLike
-from ..reading import read_series
-from ..reading.request import CHOICES
+from ..reading.request import CHOICES, Request
+from ..reading.series import read
 
 # Flags that pass to `read_series` as typed: name -> (placeholder, help).
 _PLAIN_FLAGS = {
@@ -19,6 +19,11 @@ _PLAIN_FLAGS = {
     "decimal": ("MARK", "the decimal mark: . or ,"),
     "sheet": ("NAME", "the sheet of a workbook"),
     "encoding": ("NAME", "the text's encoding, such as cp1250"),
+    "count": ("NAME", "count the rows of a line list, as a column of this name"),
+    "undated": (None, "leave out the rows without a time"),
+    "late": (None, "count a group's running total as 0 before its first row"),
+    "clock": (None, "leave out the time of day"),
+    "percent": (None, "read 5%% as 5 or as 0.05"),
 }
 
 
@@ -30,7 +35,7 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
         "--time",
         nargs="+",
         metavar="COLUMN",
-        help="the column of times, or the columns YEAR WEEK or YEAR MONTH DAY",
+        help="the column of times, or the columns YEAR WEEK, YEAR MONTH or YEAR MONTH DAY",
     )
     layout.add_argument(
         "--dates-as-columns",
@@ -54,25 +59,33 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--missing", action="append", metavar="TEXT", help="a further marker of a missing value"
     )
+    group.add_argument("--zeros", action="append", metavar="TEXT", help="a marker that means 0")
     for name, (placeholder, text) in _PLAIN_FLAGS.items():
         flag = "--" + name.replace("_", "-")
         group.add_argument(flag, choices=CHOICES.get(name), metavar=placeholder, help=text)
 
 
-def read_from_options(path: PathLike, columns: Sequence[str], options: argparse.Namespace) -> Any:
+def read_from_options(
+    path: PathLike, columns: Sequence[str], options: argparse.Namespace, **for_fit: Any
+) -> Any:
     """The DataFrame of `columns` in the file, read as the parsed flags say."""
     where: dict[str, list[str]] = {}
     for column, value in options.where or ():
         where.setdefault(column, []).append(value)
-    return read_series(
-        path,
+    if options.count and list(columns) != [options.count]:
+        raise ValueError(f"with --count {options.count}, that is the only column to observe")
+    request = Request.of(
         options.time,
-        columns,
+        None if options.count else columns,
         where=where,
         cumulative=options.cumulative or options.cumulative is not None,
         missing=options.missing or (),
+        zeros=options.zeros or (),
+        dates=False,
         **{name: getattr(options, name) for name in _PLAIN_FLAGS},
+        **for_fit,
     )
+    return read(path, request)
 
 
 def _condition(text: str) -> tuple[str, str]:

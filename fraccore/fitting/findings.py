@@ -120,6 +120,8 @@ def _about_the_jump(search: Search) -> Iterator[str]:
 
 def _about_the_data(search: Search) -> Iterator[str]:
     loss, observations = search.loss, search.loss.observations
+    if observations.statement:
+        yield observations.statement
     for series, part in zip(observations.series, observations.parts, strict=True):
         mean = search.best.mean[part]
         if series.left_out:
@@ -134,7 +136,7 @@ def _about_the_data(search: Search) -> Iterator[str]:
                 f"{series.times[negative][0]:g}. Below order 1, a running total can fall."
             )
         lengths = series.times - series.since
-        if lengths.max() > 1.5 * lengths.min():
+        if series.guessed and lengths.max() > 1.5 * lengths.min():
             yield (
                 f"{series.name}: each count is taken to cover the time since the previous row, "
                 f"which is {lengths.min():g} to {lengths.max():g}. If the gaps are missing "

@@ -29,6 +29,7 @@ class Series(NamedTuple):
     values: Array
     left_out: int  # counts whose interval begins before t0
     column: str = ""  # the name that the data came with, if it is not the expression
+    guessed: bool = True  # whether a count reaches back to the previous row for want of a label
 
     @property
     def name(self) -> str:
@@ -125,6 +126,31 @@ class Observations:
         """The model's times as dates, or unchanged if the data have none."""
         return self.calendar.dates(times) if self.calendar else times
 
+    @property
+    def statement(self) -> str:
+        """What the model's t means in dates, and what a label stands for; empty for numbers."""
+        if self.calendar is None:
+            return ""
+        text = f"t is in days since {self.calendar.text(0)}"
+        text += "." if ":" in text else ", at the start of that day."
+        text += f" Weeks start on {self.week_start}." * bool(self.week_start)
+        counts = [bool(series.new_cases) for series in self.series]
+        if any(counts) and self._period is not None:
+            text += f" A count covers the {self._period:g} days that end with its date or period."
+        elif any(counts) and self._like_numbers and not self._has_periods:
+            text += " A count runs from the end of the previous date to the end of its own."
+        if not all(counts) and (self._has_periods or self._like_numbers):
+            side = "end" if self._like_numbers else "start"
+            text += f" A value that is not a count lies at the {side} of its date or period."
+        return text
+
+    @property
+    def week_start(self) -> str:
+        """The day on which the labels begin, if they are weeks."""
+        first = next(iter(self.labels))
+        is_week = hasattr(first, "start_time") and first.freqstr.startswith("W")
+        return first.start_time.day_name() if is_week else ""
+
     def sizes(self, model_values: Array) -> Array:
         """For each value, the largest magnitude in its series, observed or computed."""
         sizes = np.fmax(abs(self.values), abs(model_values))
@@ -215,7 +241,8 @@ class Observations:
         left_out = int(present.sum()) - len(rows)
         name = getattr(column, "name", None)
         name = name if isinstance(name, str) and name != str(key) else ""
-        return Series(key, kind, rows, at[rows], since[rows], values[rows], left_out, name)
+        guessed = not (is_total or since is times.starts)
+        return Series(key, kind, rows, at[rows], since[rows], values[rows], left_out, name, guessed)
 
     def _starts(self, times: _Times, present: Array) -> Array:
         """Where each count's interval begins; before t0 if the model cannot give that count."""

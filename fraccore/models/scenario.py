@@ -6,6 +6,7 @@ import math
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from datetime import date, datetime, time
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -43,7 +44,7 @@ class Scenario:
     `y0` and `dy0` become tuples in the order of the states, and so does each of
     `initial_derivatives`. `alpha` becomes one order or such a tuple; an order that varies is text.
     `options` holds arguments of `solve`, such as `method`, `rtol`, `derivative`, `events` and
-    `history`, but no functions.
+    `history`, but no functions. `start_date` is the date at which `y0` holds; t is then in days.
     """
 
     model: Model
@@ -56,6 +57,7 @@ class Scenario:
     title: str = ""
     notes: str = field(default="", repr=False)
     initial_derivatives: tuple[tuple[float | None, ...], ...] | None = None
+    start_date: date | None = None
 
     if TYPE_CHECKING:  # it takes more forms than it keeps
 
@@ -71,6 +73,7 @@ class Scenario:
             title: str = "",
             notes: str = "",
             initial_derivatives: Sequence[Slopes] | None = None,
+            start_date: date | str | None = None,
         ) -> None: ...
 
     def __post_init__(self) -> None:
@@ -96,6 +99,7 @@ class Scenario:
             dy0=None if self.dy0 is None else _given_slopes("dy0", self.dy0, problem.names),
             initial_derivatives=tuple(rows) or None,
             options=options,
+            start_date=None if self.start_date is None else _date(self.start_date),
         )
 
     def solve(self, **overrides: Any) -> Solution:
@@ -118,6 +122,15 @@ class Scenario:
     @classmethod
     def load(cls, path: PathLike) -> Scenario:
         return scenario_file.read(path, cls)
+
+
+def _date(given: Any) -> date:
+    """A date, or a datetime if it has a time of day."""
+    try:
+        moment = datetime.fromisoformat(str(given) if isinstance(given, date) else given)
+    except (TypeError, ValueError):
+        raise ValueError(f"start_date must be a date like 2020-03-02, not {given!r:.40}") from None
+    return moment.date() if moment.time() == time.min else moment.replace(tzinfo=None)
 
 
 def _given_slopes(argument: str, dy0: Any, names: tuple[str, ...]) -> tuple[float | None, ...]:

@@ -30,9 +30,10 @@ _MODELS = ("SIR", "SEIR", "Dengue", "Leptospirosis", "Tuberculosis")
 _TABLES = ("equations", "definitions", "params", "solver", "tables")
 _TEXTS = ("title", "notes", "model")
 _VALUES = ("t_span", "alpha", "y0", "dy0", "initial_derivatives", "history", "derivative")
-_KEYS = ("format", *_VALUES, "infected", "order", "groups", "events", *_TEXTS, *_TABLES)
+_ADDED = ("order", "groups", "events", "start_date")
+_KEYS = ("format", *_VALUES, "infected", *_ADDED, *_TEXTS, *_TABLES)
 _OF_FORMAT_2 = {
-    *("order", "tables", "history", "events", "initial_derivatives", "derivative", "groups"),
+    *(*_ADDED, "tables", "history", "initial_derivatives", "derivative"),
     *("max_step", "first_step"),  # in [solver]
 }
 _STRING_OR_COMMENT = re.compile(
@@ -118,6 +119,7 @@ def _build(table: dict[str, Any], kind: type[Scenario], folder: Path) -> Scenari
         title=table.get("title", ""),
         notes=table.get("notes", ""),
         initial_derivatives=table.get("initial_derivatives"),
+        start_date=table.get("start_date"),
     )
 
 
@@ -169,6 +171,7 @@ def _text(scenario: Scenario) -> str:
         "title": scenario.title,
         "notes": scenario.notes,
         "t_span": scenario.t_span,
+        "start_date": scenario.start_date,
         "alpha": scenario.alpha,
         "derivative": derivative_entry(options.pop("derivative", None)),
         "order": next(iter(order)) if None in order.values() else order,

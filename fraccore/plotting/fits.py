@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from .._support.arrays import Array
 from .._support.extras import require
@@ -14,7 +14,7 @@ from .panels import COLOURS, MOST_PANELS, curve_style, panels, plain, typeset
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from ..fitting.observations import Series
+    from ..fitting.observations import Observations, Series
     from ..fitting.result import Fit
 
 
@@ -38,17 +38,19 @@ def plot_fit(fit: Fit) -> Figure:
         top = figure.add_subplot(grid[2 * row, column])
         bottom = figure.add_subplot(grid[2 * row + 1, column], sharex=top)
         prefix = {None: "", "rate": "new cases at the rate\n", "total": "increase in "}
-        label = prefix[series.new_cases] + typeset(series.name)
+        label = plain(series.column) or prefix[series.new_cases] + typeset(series.name)
         panels([label, "standardised\nresidual"], [top, bottom])
-        top.plot(series.times, series.values, "o", color="0.25", markersize=3.5, label="data")
+        times = shown_times(observations, series)
+        top.plot(times, series.values, "o", color="0.25", markersize=3.5, label="data")
         for position, shown in enumerate(filter(None, (fit, fit.order_one))):
             text = "no memory" if position else f"fit, α = {plain(shown._orders(3))}"
             text += f", {plain(str(shown.derivative))}" * (shown.derivative != "caputo")
             top.plot(*_curve(shown, series), label=text, **curve_style(position))
         residuals = fit._residuals[observations.parts[index]]
         bottom.axhline(0, color="0.25", linewidth=0.8)
-        bottom.plot(series.times, residuals, "o", color=COLOURS[0], markersize=3)
+        bottom.plot(times, residuals, "o", color=COLOURS[0], markersize=3)
         bottom.margins(y=0.15)
+        date_axis(bottom, observations)
         top.set_xlabel("")
         top.tick_params(labelbottom=False)
         for panel in (top, bottom):
@@ -59,9 +61,27 @@ def plot_fit(fit: Fit) -> Figure:
     return figure
 
 
-def _curve(fit: Fit, series: Series) -> tuple[Array, Array]:
+def shown_times(observations: Observations, series: Series) -> Any:
+    """With dates, a count stands in the middle of the time that it covers."""
+    if observations.calendar is None:
+        return series.times
+    return observations.axis((series.since + series.times) / 2)
+
+
+def date_axis(panel: Any, observations: Observations) -> None:
+    if observations.calendar is None:
+        return
+    dates = require("matplotlib.dates", "plot")
+    locator = dates.AutoDateLocator(minticks=3, maxticks=8)
+    panel.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator))
+    start = observations.week_start
+    panel.set_xlabel(f"date (weeks start on {start})" if start else "date")
+
+
+def _curve(fit: Fit, series: Series) -> tuple[Any, Array]:
+    observations = fit._loss.observations
     if series.new_cases:  # a count exists only for its interval
-        return series.times, fit.fitted[series.key][series.rows]
+        return shown_times(observations, series), fit.fitted[series.key][series.rows]
     observed = compiled(fit.model).formulas([series.key], "the observed expression")
     times, states = fit.solution._curves()
-    return times, observed(times, states)[0]
+    return observations.axis(times), observed(times, states)[0]

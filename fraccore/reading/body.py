@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from .cells import Row, Table
+from .cells import Row, Table, cells_in
 from .dates import looks_like_date
 from .labels import heading_key, label_key
 from .messages import ReadError, option, quote
@@ -27,6 +27,8 @@ def data_rows(table: Table, time: Sequence[int], values: Sequence[int], request:
 
     def has_time(row: Row) -> bool:
         text = row.at(time[0])
+        if text.isdecimal():
+            return True
         if text not in verdicts:
             verdicts[text] = bool(_FIGURES.fullmatch(text)) or looks_like_date(text, request)
         return verdicts[text]
@@ -38,7 +40,7 @@ def data_rows(table: Table, time: Sequence[int], values: Sequence[int], request:
     inside = [i for i, flag in enumerate(is_data) if flag] or [0]
     rows = []
     for i, row in enumerate(table.rows):
-        if is_data[i] and not row.at(0).startswith("# "):
+        if is_data[i] and not row.cells[0].startswith("# "):
             rows.append(row)
         elif _named(row) == headings or _is_comment(row):
             continue
@@ -50,7 +52,11 @@ def data_rows(table: Table, time: Sequence[int], values: Sequence[int], request:
             )
         elif not _is_total(row, time[0], is_last=i > inside[-1]):
             amid_data = inside[0] < i < inside[-1]
-            if has_values(row) or (amid_data and _may_be_unsplit(row, len(headings))):
+            if (
+                request.count
+                or has_values(row)
+                or (amid_data and _may_be_unsplit(row, len(headings)))
+            ):
                 rows.append(row)
     if not rows:
         raise ReadError(f"there are no rows of data below the header in line {table.header.line}")
@@ -83,7 +89,8 @@ def _refuse_unlabelled_total(rows: list[Row], time: int, values: Sequence[int]) 
 
     def adds_up(column: int, mark: str) -> bool:
         last = readings(rows[-1].at(column)).get(mark)
-        above = (readings(row.at(column)).get(mark, 0.0) for row in rows[:-1])
+        texts = cells_in(rows[:-1], column) if last else []
+        above = (float(t) if t.isdecimal() else readings(t).get(mark, 0.0) for t in texts)
         return bool(last and math.isclose(last, sum(above), rel_tol=1e-6))
 
     if len(rows) > _ROWS_THAT_ADD_UP_BY_CHANCE and any(
@@ -103,8 +110,9 @@ def _may_be_unsplit(row: Row, width: int) -> bool:
 def _check_alignment(table: Table, width: int, time: Sequence[int]) -> None:
     """Refuse a row whose cells may have slipped into their neighbours' columns."""
     declared = len(table.header.cells)
-    usual = Counter(len(row.cells) for row in table.rows).most_common(1)[0][0]
-    for row in table.rows:
+    widths = Counter(len(row.cells) for row in table.rows)
+    usual = widths.most_common(1)[0][0]
+    for row in table.rows if widths.keys() != {width} else ():
         count = len(row.cells)
         if count < width and any(cell for i, cell in enumerate(row.cells) if i not in time):
             remedy = "Add a separator for each empty cell."

@@ -1,6 +1,7 @@
 """The range of times to keep."""
 
 import math
+from bisect import bisect_left, bisect_right
 from datetime import date, datetime, timedelta
 from numbers import Real
 from typing import Any
@@ -19,13 +20,13 @@ def kept_positions(times: list[Any], start: Any, end: Any, timeline: Timeline) -
     """The positions in the sorted `times` from `start` to `end`, both included."""
     low = times[0] if start is None else _span("start", start, times[0], timeline)[0]
     high = times[-1] if end is None else _span("end", end, times[0], timeline)[1]
-    kept = [i for i, time in enumerate(times) if low <= time <= high]
+    kept = range(bisect_left(times, low), bisect_right(times, high))
     if not kept:
         raise ReadError(
             f"no row lies between start ({start}) and end ({end}); the times run from "
             f"{spelled(times[0])} to {spelled(times[-1])}."
         )
-    return range(kept[0], kept[-1] + 1)
+    return kept
 
 
 def spelled(time: Any) -> str:

@@ -19,12 +19,17 @@ class Row(NamedTuple):
 
 
 class Table(NamedTuple):
-    """A header and the rows below it. A sheet has no `separator`."""
+    """A header with the rows below it and `above` it. A sheet has no `separator`."""
 
     header: Row
     rows: list[Row]
     separator: str | None
+    above: list[Row]
 
     def texts(self, column: int) -> list[str]:
         """The distinct cells of a column, in the file's order."""
-        return list(dict.fromkeys(row.at(column) for row in self.rows))
+        return list(dict.fromkeys(cells_in(self.rows, column)))
+
+
+def cells_in(rows: list[Row], column: int) -> list[str]:
+    return [cells[column] if column < len(cells) else "" for _, cells in rows]

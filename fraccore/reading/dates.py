@@ -39,6 +39,7 @@ _UNSPACED = (
     re.compile(r"((?:1[89]|2[01])\d\d)(\d\d)(\d\d)"),
     re.compile(r"(\d\d?)([a-z]{3})(\d{4})"),
 )
+_QUARTER = re.compile(r"(\d{4})[-/ ]?q([1-4])|q([1-4])[-/ ]?(\d{4})")
 _LONGEST_DATE = 60
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 # Excel counts a 29 February 1900 that never was; from day 61 its serial numbers are regular.
@@ -53,6 +54,8 @@ def possible_dates(text: str) -> dict[str, datetime]:
     if len(text) > _LONGEST_DATE:
         return {}
     text = fold(text)
+    if quarter := _QUARTER.fullmatch(text):
+        text = f"{quarter[1] or quarter[4]}-{3 * int(quarter[2] or quarter[3]) - 2}-1"
     clock = _CLOCK.search(text)
     text = _FILLERS.sub("", text[: clock.start()] if clock else text)
     match = next(filter(None, (form.fullmatch(text) for form in (*_UNSPACED, _FIELDS))), None)
@@ -80,10 +83,27 @@ def formatted_date(text: str, date_format: str) -> datetime | None:
     return _EXCEL_EPOCH + timedelta(seconds=round(days * 86400)) if in_range else None
 
 
+def period_named(text: str, date_format: str | None) -> str | None:
+    """pandas' code for the month, quarter or year that a date's text names; None for a day."""
+    if date_format and "%" in date_format:
+        if re.search("%[dejaAuwcx]", date_format):
+            return None
+        return "M" if re.search("%[mbB]", date_format) else "Y"
+    if _QUARTER.fullmatch(fold(text)):
+        return "Q"
+    match = _FIELDS.fullmatch(_FILLERS.sub("", fold(text)))
+    return "M" if match and not match[3] else None
+
+
 def looks_like_date(text: str, request: Request) -> bool:
     if request.date_format and formatted_date(text, request.date_format):
         return True
     return bool(possible_dates(text) or year_and_week(text, bare=request.weeks is not None))
+
+
+def month_name(text: str) -> str:
+    """'march' for '3'; any other text as it is."""
+    return _MONTHS[int(text) - 1].split()[0] if re.fullmatch(r"0?[1-9]|1[0-2]", text) else text
 
 
 def _arrangements(fields: list[str]) -> dict[str, tuple[str, str, str]]:

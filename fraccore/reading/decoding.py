@@ -13,6 +13,8 @@ _CODE_PAGES = (
     *("cp874", "cp932", "gbk", "cp949", "cp950", "cp850", "mac_roman"),
 )
 _DETECTOR_SAMPLE_LINES = 200
+# None of these is part of another character in any of the code pages.
+_BETWEEN_WORDS = r'[\x00-\x1f\d,;"]+'
 
 
 def decode(content: bytes, encoding: str | None, words: Sequence[str]) -> str:
@@ -34,28 +36,34 @@ def decode(content: bytes, encoding: str | None, words: Sequence[str]) -> str:
 
 
 def _code_page(content: bytes, words: Sequence[str]) -> str:
-    """The code page that finds each word on every line where any code page finds it."""
+    """The code page that finds each word in every place where any code page finds it."""
     lines = {n: line for n, line in enumerate(content.splitlines(), 1) if not line.isascii()}
-    foreign = {heading_key(label_key(word)): word for word in words if not word.isascii()}
+    foreign = {
+        max(re.split(_BETWEEN_WORDS, heading_key(label_key(word))), key=_foreign_bytes): word
+        for word in words
+        if not word.isascii()
+    }
     if not foreign:
         return _likely_code_page(list(lines.values()))
+    # A large file has few distinct pieces of text.
+    distinct = set(re.split(_BETWEEN_WORDS.encode(), b"\n".join(lines.values())))
+    pieces = [piece for piece in distinct if not piece.isascii()]
     hits = {}
     # UTF-8 takes part so that a file in two encodings cannot lose rows to a filter.
     for page in ("utf-8", *_CODE_PAGES):
-        keys = heading_key(b"\0".join(lines.values()).decode(page, "replace")).split("\0")
-        if len(keys) != len(lines):
-            keys = [heading_key(line.decode(page, "replace")) for line in lines.values()]
+        keys = [heading_key(piece.decode(page, "replace")) for piece in pieces]
         hits[page] = {
-            (n, word)
+            (piece, word)
             for key, word in foreign.items()
-            for n, text in zip(lines, keys, strict=True)
+            for piece, text in zip(pieces, keys, strict=True)
             if key in text
         }
     anywhere = set().union(*hits.values())
     best = max(hits, key=lambda page: len(hits[page]))
     if unmatched := anywhere - hits[best]:
-        line, word = min(unmatched)
-        other = next(page for page in hits if (line, word) in hits[page])
+        piece, word = min(unmatched)
+        line = next(n for n, raw in lines.items() if piece in raw)
+        other = next(page for page in hits if (piece, word) in hits[page])
         raise ReadError(
             f"line {line} holds {quote(word)} if the file is {other} text, but other lines match "
             f"as {best}. Save the file as UTF-8, or choose with {option('encoding', best)}."
@@ -69,6 +77,10 @@ def _code_page(content: bytes, words: Sequence[str]) -> str:
             f"spelling, or name the encoding, for example {option('encoding', page)}."
         )
     return best
+
+
+def _foreign_bytes(text: str) -> int:
+    return len(text.encode(errors="replace")) - len(text)
 
 
 def _likely_code_page(lines: list[bytes]) -> str:

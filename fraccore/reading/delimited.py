@@ -8,7 +8,7 @@ from itertools import islice, pairwise
 
 from .cells import Row, Table
 from .header import HEADER_SEARCH_ROWS, find_header, missing_header
-from .labels import trim
+from .labels import INVISIBLE, trim
 from .messages import ReadError
 from .request import Request
 
@@ -30,8 +30,10 @@ def read_delimited(text: str, request: Request) -> Table:
             top = [a for a, b in pairwise(top) if len(a.cells) == len(b.cells)]
         header = find_header(top, request)
         if header is not None:
-            below = [row for row in _rows(text, separator) if row.line > header.line]
-            return _without_open_quotes(Table(header, below, separator))
+            every = list(_rows(text, separator))
+            at = every.index(header)
+            table = Table(header, every[at + 1 :], separator, every[:at])
+            return _without_open_quotes(table) if '"' in text else table
         if separator != " " or all(len(row.cells) == 1 for row in seen):
             seen += top
     raise missing_header(seen, request)
@@ -42,10 +44,10 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
     if separator == " ":
         lines = (line.strip() + "\n" for line in lines)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    line = 1
+    line, strip = 1, trim if INVISIBLE.search(text) else str.strip
     try:
         for record in reader:
-            cells = list(map(trim, record))
+            cells = list(map(strip, record))
             if any(cells):
                 yield Row(line, cells)
             line = reader.line_num + 1

@@ -9,13 +9,14 @@ from .labels import heading_key
 from .messages import ReadError
 from .numbers import looks_like_number
 from .request import Request
+from .weeks import week_alone
 
 HEADER_SEARCH_ROWS = 200
 
 
 def date_columns(row: Row, request: Request) -> list[int]:
-    """The positions of the cells that are dates."""
-    return [i for i, cell in enumerate(row.cells) if looks_like_date(cell, request)]
+    """The positions of the cells that are dates or weeks."""
+    return [i for i, c in enumerate(row.cells) if looks_like_date(c, request) or week_alone(c)]
 
 
 def find_header(rows: Sequence[Row], request: Request) -> Row | None:

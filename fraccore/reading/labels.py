@@ -2,20 +2,22 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
+from .._support.names import listing, suggestion
 from .messages import ReadError
 
-_INVISIBLE = re.compile("[\x00\u00ad\u200b\u200e\u200f\u2060\ufeff]")
+INVISIBLE = re.compile("[\x00\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _GAP_IN_RANGE = re.compile(r"(?<=\d)[ _–-]+(?=\d)")
 _IGNORED_IN_HEADINGS = re.compile(r"^#|[ _]|(?<=[^\W\d])-(?=\w)")
 _MARKUP = re.compile(r"\x1b\[[\d;]*m|</?[a-z]+ ?/?>|&nbsp;")
 _WHOLE_NUMBER = re.compile(r"(-?\d+)[.,]0{1,2}")
+_DATE_PARTS = ("year|yr|jahr|ann[ée]e|a[nñ]o", "month|monat|mois|m[eê]s", "day|tag|jour|d[ií]a")
 
 
 def trim(text: str) -> str:
     """The text without its outer spaces and invisible characters."""
-    return text.strip() if text.isprintable() else _INVISIBLE.sub("", text).strip()
+    return text.strip() if text.isprintable() else INVISIBLE.sub("", text).strip()
 
 
 def fold(text: str) -> str:
@@ -33,6 +35,18 @@ def label_key(text: str) -> str:
 def heading_key(text: str) -> str:
     """What two spellings of one heading share: 'In Bed' is 'in_bed', but '0-4' is not '04'."""
     return _IGNORED_IN_HEADINGS.sub("", _GAP_IN_RANGE.sub("-", fold(text)))
+
+
+def date_part(heading: str) -> int:
+    """0 for a heading that means the year, 1 the month, 2 the day, and -1 anything else."""
+    return next((i for i, part in enumerate(_DATE_PARTS) if re.fullmatch(part, fold(heading))), -1)
+
+
+def label_hint(label: str, known: Iterable[str]) -> str:
+    """Offers the labels that hold this one, as 'Korea, South' holds 'Korea', before a likeness."""
+    known, whole_word = list(known), re.compile(rf"\b{re.escape(fold(label))}\b")
+    longer = [repr(text) for text in known if label.strip() and whole_word.search(fold(text))]
+    return f"Did you mean {listing(longer)}?" if longer else suggestion(label, known)
 
 
 def column_index(name: str, headings: Sequence[str]) -> int:

@@ -14,6 +14,7 @@ _MISSING = frozenset(
     {"", "na", "n/a", "n.a", "n.d", "k.a", "nan", "<na>", "#n/a", "null", "none", "missing", "x"}
     | {"-", "--", "–", "—", ".", "..", "...", ":", "?", "*"}
 )
+_PERCENT = "% \u00a0\u202f"
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -49,7 +50,7 @@ def readings(text: str) -> dict[str, float]:
 
 
 def looks_like_number(text: str) -> bool:
-    return bool(readings(text))
+    return bool(readings(text.strip(_PERCENT) if "%" in text else text))
 
 
 def is_missing(text: str, request: Request) -> bool:
@@ -81,6 +82,20 @@ class NumberReader:
     def __call__(self, text: str, line: int) -> float:
         if self._request.missing and is_missing(text, self._request):
             return math.nan
+        if len(text) < 16 and text.isascii() and text.isdigit():
+            return float(text)
+        if text in self._request.zeros:
+            return 0.0
+        if "%" in text and looks_like_number(text):
+            if self._request.percent is None:
+                raise ReadError(
+                    f"line {line}: {quote(text)} in {self._name!r} is a percentage. Read 5% as 5 "
+                    f"with {option('percent', 'points')}, or as 0.05 with "
+                    f"{option('percent', 'fraction')}."
+                )
+            return self(text.strip(_PERCENT), line) / (
+                1 if self._request.percent == "points" else 100
+            )
         found = readings(text)
         if not found and is_missing(text, self._request):
             return math.nan

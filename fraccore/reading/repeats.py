@@ -1,17 +1,30 @@
 """Several rows for one time."""
 
 import math
+import re
 from collections.abc import Mapping
-from typing import Any
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 from .bounds import spelled
+from .cells import Row
 from .messages import ReadError, option, quote
 from .numbers import looks_like_number
 from .request import Request
-from .selection import Entry, Series
+from .selection import Series
 
 # Fewer times than this could add up by chance.
 _TIMES_THAT_SHOW_A_TOTAL = 3
+_IDENTIFIER = re.compile(r"(?i:(.*[\W_])?id|(case|patient|record)[\W_]?(id|no\.?|nr\.?))")
+_COUNT_ROWS = f"If each row is one case, count the rows with {option('count', 'cases')}."
+
+
+class Entry(NamedTuple):
+    """One cell of a series, with the text of its time."""
+
+    when: str
+    text: str
+    row: Row
 
 
 def one_value_per_time(
@@ -22,6 +35,8 @@ def one_value_per_time(
     request: Request,
 ) -> dict[Any, float]:
     """The series' value at each time, combining rows only as `duplicates` says."""
+    if request.duplicates in (None, "sum") and _IDENTIFIER.fullmatch(name) and request.time:
+        raise ReadError(f"{name!r} names the rows, and several share a time. {_COUNT_ROWS}")
     if request.duplicates is None:
         for entries in groups.values():
             if len(entries) > 1:
@@ -36,7 +51,7 @@ def one_value_per_time(
         return {time: sum(parts) / len(parts) for time, parts in values.items()}
     _refuse_double_counting(name, groups, values)
     if name in request.cumulative:
-        _refuse_changing_groups(name, groups)
+        _refuse_changing_groups(name, groups, labels, request)
     return {time: sum(parts) for time, parts in values.items()}
 
 
@@ -49,13 +64,13 @@ def _unsettled(first: Entry, second: Entry, labels: dict[int, str]) -> ReadError
     subject = f"lines {first.row.line} and {second.row.line} are both for {quote(second.when)}"
     differing = [i for i in labels if labels[i] and first.row.at(i) != second.row.at(i)]
     if not differing:
-        return ReadError(f"{subject}. C{combine}")
+        return ReadError(f"{subject}. C{combine} {_COUNT_ROWS}")
     column = min(differing, key=lambda i: looks_like_number(first.row.at(i)))
     heading, label = labels[column], first.row.at(column)
     return ReadError(
         f"{subject}, with {quote(label)} and {quote(second.row.at(column))} in {heading!r}. Choose "
         f'rows, as with where={{{heading!r}: {label!r}}} (--where "{heading}={label}"), '
-        f"or c{combine}"
+        f"or c{combine} {_COUNT_ROWS}"
     )
 
 
@@ -82,12 +97,21 @@ def _refuse_double_counting(
         )
 
 
-def _refuse_changing_groups(name: str, groups: Mapping[Any, list[Entry]]) -> None:
-    most = max(map(len, groups.values()))
+def _refuse_changing_groups(
+    name: str, groups: Mapping[Any, list[Entry]], labels: dict[int, str], request: Request
+) -> None:
+    def only_gains(column: int) -> bool:
+        found = [{entry.row.at(column) for entry in entries} for entries in groups.values()]
+        return len(found[-1]) > 1 and all(a <= b for a, b in pairwise(found))
+
+    sizes = list(map(len, groups.values()))
+    most, only_late = max(sizes), sizes == sorted(sizes) and any(map(only_gains, labels))
     for time, entries in groups.items():
-        if len(entries) < most:
+        if len(entries) < most and not (only_late and request.late):
             raise ReadError(
                 f"line {entries[0].row.line}: {spelled(time)} has {len(entries)} of up to {most} "
                 f"rows, so the summed totals of {name!r} would jump. Keep the groups and times "
                 "that are complete, with where, start and end (--where, --start, --end)."
+                + f" {option('late', 'zero')} counts a group as 0 before its first row."
+                * only_late
             )

@@ -2,18 +2,23 @@
 
 import codecs
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
 from .._support.names import listing, suggestion
+from .labels import date_part
 
 CHOICES = {
     "decimal": (".", ","),
     "weeks": ("iso", "mmwr"),
     "duplicates": ("sum", "mean", "last"),
     "decreases": ("keep", "zero", "missing"),
+    "undated": ("drop",),
+    "late": ("zero",),
+    "clock": ("drop",),
+    "percent": ("points", "fraction"),
 }
 DATE_FORMATS = ("dmy", "mdy", "ymd", "excel", "number")
 
@@ -34,8 +39,44 @@ class Request:
     decreases: str | None
     sheet: str | None
     encoding: str | None
+    dates: bool
+    count: str | None
+    undated: str | None
+    late: str | None
+    clock: str | None
+    percent: str | None
+    zeros: list[str]
+    start: Any
+    end: Any
+    # For the command line: dates if there are any, and the row before `start` as well.
+    for_fit: bool = False
+    left_as_totals: Sequence[str] = ()
+
+    @classmethod
+    def of(cls, time: Any, columns: Any, **given: Any) -> "Request":
+        """From the arguments in any of their forms."""
+        count = given["count"]
+        if (count is None) == (columns is None):
+            raise TypeError("give either the columns to read or, for a line list, count")
+        wanted = names("columns", columns) if count is None else names("count", [count])
+        given["where"] = filters(given["where"])
+        given["cumulative"] = running_totals(given["cumulative"], wanted)
+        given |= {name: cell_texts(name, given[name]) for name in ("missing", "zeros")}
+        time = [] if time is None else names("time", time)
+        if sorted(map(date_part, time)) in ([0, 1], [0, 1, 2]):
+            time.sort(key=date_part)
+        return cls(time, wanted, **given)
 
     def __post_init__(self) -> None:
+        if self.dates not in (True, False):
+            raise TypeError(f"dates must be True or False, not {self.dates!r}")
+        for name in ("cumulative", "duplicates", "percent", "zeros"):
+            if self.count and getattr(self, name):
+                raise ValueError(f"count reads no values, so it cannot be used with {name}")
+        if not self.time and (self.count or self.undated):
+            raise ValueError("count and undated need a time column")
+        if self.late and not (self.cumulative and self.duplicates == "sum"):
+            raise ValueError("late applies only with cumulative and duplicates='sum'")
         if len(self.time) > 3:
             raise ValueError(
                 f"time must be one column, (year, week) or (year, month, day), not {self.time}"
@@ -82,13 +123,13 @@ class Request:
     @property
     def headings(self) -> list[str]:
         """The names that the header row must hold."""
-        return [*self.time, *(self.columns if self.time else ()), *self.where]
+        return [*self.time, *(self.columns if self.time and not self.count else ()), *self.where]
 
     @property
     def words(self) -> list[str]:
         """Every name and label that must be found in the file."""
         labels = [label for labels in self.where.values() for label in labels]
-        return [*self.time, *self.columns, *self.where, *labels]
+        return [*self.headings, *(() if self.time else self.columns), *labels]
 
 
 def names(argument: str, value: Any) -> list[str]:

@@ -4,27 +4,24 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from .._support.names import suggestion
 from .body import data_rows
-from .cells import Row, Table
+from .cells import Row, Table, cells_in
+from .dates import month_name
 from .header import date_columns
-from .labels import column_index, label_key
+from .labels import column_index, date_part, label_hint, label_key
 from .messages import ReadError, quote
-from .numbers import NumberReader, looks_like_number
+from .numbers import NumberReader, is_missing, looks_like_number
 from .request import Request
 from .timeline import Timeline, read_times
-
-
-class Entry(NamedTuple):
-    """One cell of a series, with the text of its time."""
-
-    when: str
-    text: str
-    row: Row
+from .weeks import week_alone
 
 
 class Series(NamedTuple):
-    entries: list[Entry]
+    """Cell by cell: the text of its time, its own text and its row."""
+
+    whens: list[str]
+    texts: list[str]
+    rows: list[Row]
     number: NumberReader
 
 
@@ -34,6 +31,7 @@ class Selection(NamedTuple):
     timeline: Timeline
     series: dict[str, Series]
     labels: dict[int, str]
+    dropped: int = 0
 
 
 def select(table: Table, request: Request) -> Selection:
@@ -43,31 +41,38 @@ def select(table: Table, request: Request) -> Selection:
 def _down_columns(table: Table, request: Request) -> Selection:
     headings = table.header.cells
     time = [column_index(name, headings) for name in request.time]
-    values = {name: column_index(name, headings) for name in request.columns}
+    values = {name: column_index(name, headings) for name in request.columns if not request.count}
     table = data_rows(table, time, list(values.values()), request)
-    rows = _filtered(table, request)
+    rows = every = _filtered(table, request)
+    if request.undated:
+        rows = [row for row in rows if not _is_undated(row.at(time[0]), request)]
+        if not rows:
+            raise ReadError(f"no row has a time in {request.time[0]!r}.")
 
     def reader(name: str, column: int) -> NumberReader:
-        return NumberReader(name, [r.at(column) for r in table.rows], _columns(table), request)
+        return NumberReader(name, cells_in(table.rows, column), _columns(table), request)
 
-    whens = [_time_text(row, time) for row in rows]
-    used: dict[str, int] = {}
-    for when, row in zip(whens, rows, strict=True):
-        used.setdefault(when, row.line)
-    every_time = list(dict.fromkeys(_time_text(row, time) for row in table.rows))
-    timeline = read_times(used, every_time, reader(request.time[0], time[0]), request)
+    whens = _time_texts(rows, time, request)
+    used = dict.fromkeys(whens, 0)  # in the file's order, each with its first line
+    used.update(zip(reversed(whens), (row.line for row in reversed(rows)), strict=True))
+    evidence = used if rows is table.rows else dict.fromkeys(_time_texts(table.rows, time, request))
+    number = reader(request.time[0], time[0])
+    timeline = read_times(used, list(evidence), number, request)
     series = {
-        name: Series(
-            [Entry(when, row.at(column), row) for when, row in zip(whens, rows, strict=True)],
-            reader(name, column),
-        )
+        name: Series(whens, cells_in(rows, column), rows, reader(name, column))
         for name, column in values.items()
-    }
-    return Selection(timeline, series, _other_columns(table, [*time, *values.values()]))
+    } or {request.columns[0]: Series(whens, [], rows, number)}
+    labels = _other_columns(table, [*time, *values.values()])
+    return Selection(timeline, series, labels, len(every) - len(rows))
+
+
+def _is_undated(text: str, request: Request) -> bool:
+    """A date that is only misspelt has digits, and is still refused."""
+    return not re.search(r"\d", text) or (bool(request.missing) and is_missing(text, request))
 
 
 def _along_rows(table: Table, request: Request) -> Selection:
-    header = table.header
+    header = _with_year(table)
     dated = date_columns(header, request)
     labels = _other_columns(table, dated)
     for column, heading in labels.items():
@@ -82,14 +87,26 @@ def _along_rows(table: Table, request: Request) -> Selection:
     number = NumberReader("the header", list(used), (), request)
     series = {}
     for name in request.columns:
-        entries = [
-            Entry(header.cells[column], row.at(column), row)
-            for row in _rows_labelled(name, rows, labels)
-            for column in dated
-        ]
-        own = [entry.text for entry in entries]
-        series[name] = Series(entries, NumberReader(name, own, _columns(table), request))
+        found = _rows_labelled(name, rows, labels)
+        whens = [header.cells[column] for column in dated] * len(found)
+        texts = [row.at(column) for row in found for column in dated]
+        reader = NumberReader(name, texts, _columns(table), request)
+        series[name] = Series(whens, texts, [row for row in found for _ in dated], reader)
     return Selection(read_times(used, list(used), number, request), series, labels)
+
+
+def _with_year(table: Table) -> Row:
+    """The header, in which 'Week 05' has taken its year from the title."""
+    line, cells = table.header
+    weeks = list(filter(None, map(week_alone, cells)))
+    title = " ".join(cell for row in table.above for cell in row.cells)
+    years = set(re.findall(r"(?<![\d/.-])(?:19|20)\d\d(?![-/.]?\d)", title))
+    if weeks and (len(years) != 1 or weeks != sorted(weeks)):
+        raise ReadError(
+            f"line {line} has weeks as its headings, but they do not lie in one year that the "
+            "lines above name. Add a title with the year, or write them like 2024-W05."
+        )
+    return Row(line, [f"{min(years)} {cell}" if week_alone(cell) else cell for cell in cells])
 
 
 def _columns(table: Table) -> Iterator[list[str]]:
@@ -101,15 +118,23 @@ def _other_columns(table: Table, taken: list[int]) -> dict[int, str]:
     return {i: heading for i, heading in enumerate(table.header.cells) if i not in skipped}
 
 
-def _time_text(row: Row, time: list[int]) -> str:
-    """The row's time as one text, from one column, (year, week) or (year, month, day)."""
+def _time_texts(rows: list[Row], time: list[int], request: Request) -> list[str]:
     if len(time) == 1:
-        return row.at(time[0])
-    parts = [label_key(row.at(column)) for column in time]
+        return cells_in(rows, time[0])
+    in_months = date_part(request.time[1]) == 1 and not request.weeks
+    return [_joined([label_key(row.at(i)) for i in time], row.line, in_months) for row in rows]
+
+
+def _joined(parts: list[str], line: int, in_months: bool) -> str:
+    """One text from (year, week), (year, month) or (year, month, day)."""
     if not any(parts):
         return ""
+    if len(parts) == 2 and in_months:
+        return f"{month_name(parts[1])} {parts[0]}"
     if len(parts) == 2:
         return f"{parts[0]} week {re.sub(r'^(week|wk|kw|w) ?', '', parts[1])}"
+    if len(parts[2]) == 4:
+        raise ReadError(f"line {line} ends in the year. Name the columns as year, month, day.")
     # A short year is left unreadable, since it would reopen the question of the order.
     return "-".join(parts) if len(parts[0]) == 4 else " and ".join(parts)
 
@@ -118,11 +143,11 @@ def _filtered(table: Table, request: Request) -> list[Row]:
     rows = table.rows
     for position, (name, labels) in enumerate(request.where.items()):
         column = column_index(name, table.header.cells)
-        keys = {text: label_key(text) for text in dict.fromkeys(row.at(column) for row in rows)}
+        keys = {text: label_key(text) for text in dict.fromkeys(cells_in(rows, column))}
         for label in labels:
             if label_key(label) not in keys.values():
                 scope = " that passes the filters before it" if position else ""
-                hint = suggestion(label, filter(None, keys))
+                hint = label_hint(label, filter(None, keys))
                 raise ReadError(f"no row{scope} has {quote(label)} in {name!r}. {hint}")
         wanted = set(map(label_key, labels))
         rows = [row for row in rows if keys[row.at(column)] in wanted]
@@ -135,7 +160,7 @@ def _rows_labelled(name: str, rows: list[Row], labels: dict[int, str]) -> list[R
     if not any(by_column.values()):
         texts = dict.fromkeys(row.at(i) for i in labels for row in rows)
         known = [text for text in texts if text and not looks_like_number(text)]
-        raise ReadError(f"no row is labelled {name!r}. {suggestion(name, known)}")
+        raise ReadError(f"no row is labelled {name!r}. {label_hint(name, known)}")
     best = max(by_column, key=lambda i: len(by_column[i]))
     lines = {row.line for row in by_column[best]}
     for column, found in by_column.items():

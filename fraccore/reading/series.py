@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import TYPE_CHECKING
@@ -14,7 +15,7 @@ from .decoding import decode
 from .delimited import read_delimited
 from .frame import to_frame
 from .messages import ReadError
-from .request import Request, cell_texts, filters, names, running_totals
+from .request import Request
 from .selection import select
 from .workbook import read_workbook
 
@@ -35,7 +36,7 @@ _OTHER_FORMATS = {
 def read_series(
     path: PathLike,
     time: str | Sequence[str] | None,
-    columns: str | Sequence[str],
+    columns: str | Sequence[str] | None = None,
     *,
     where: Mapping[str, str | float | Sequence[str | float]] | None = None,
     start: str | float | date | None = None,
@@ -49,6 +50,13 @@ def read_series(
     decimal: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
+    dates: bool = False,
+    count: str | None = None,
+    undated: str | None = None,
+    late: str | None = None,
+    clock: str | None = None,
+    percent: str | None = None,
+    zeros: str | Sequence[str] = (),
 ) -> pd.DataFrame:
     """Read time series from delimited text or an xlsx workbook of up to 25 MB.
 
@@ -78,11 +86,23 @@ def read_series(
     date_format
         "dmy", "mdy", "ymd", "excel", "number" or a `strptime` pattern.
     weeks
-        "iso" or "mmwr".
+        "iso" or "mmwr". With dates, each stands for the week that holds it.
     decimal
         "." or ",".
     sheet, encoding
         The workbook's sheet; the text's encoding.
+    dates
+        Index the frame by dates or, for weeks, months and quarters, by periods.
+    count
+        In place of `columns`, for a line list: the name to give the number of rows per time.
+    undated, clock
+        "drop" leaves out the rows without a time; the time of day.
+    late
+        "zero" counts a group as 0 before its first row, in a sum of running totals.
+    percent
+        "points" reads 9.4% as 9.4, and "fraction" as 0.094.
+    zeros
+        Markers that mean 0, such as "-".
 
     Returns
     -------
@@ -90,28 +110,18 @@ def read_series(
         One float column per name, NaN where missing, sorted by the float index `t`: the file's
         numbers, or days since the first kept date. ``attrs["origin"]`` is that date and
         ``attrs["previous_t"]`` the `t` of the last row before `start`; either may be None.
+        ``attrs["notes"]`` says what was assumed or dropped, if anything was.
     """
+    return read(path, Request.of(**{k: v for k, v in locals().items() if k != "path"}))
+
+
+def read(path: PathLike, request: Request) -> pd.DataFrame:
     require("pandas", "data")
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path must be the path of a file, not {type(path).__name__}")
-    wanted = names("columns", columns)
-    request = Request(
-        time=[] if time is None else names("time", time),
-        columns=wanted,
-        where=filters(where),
-        cumulative=running_totals(cumulative, wanted),
-        missing=cell_texts("missing", missing),
-        date_format=date_format,
-        weeks=weeks,
-        decimal=decimal,
-        duplicates=duplicates,
-        decreases=decreases,
-        sheet=sheet,
-        encoding=encoding,
-    )
     content = read_limited(path, SIZE_LIMIT)
     try:
-        return to_frame(select(_table(content, request), request), start, end, request)
+        return to_frame(select(_table(content, request), request), request)
     except ReadError as error:
         raise ValueError(f"{os.fspath(path)}: {error}") from error.__cause__
 
@@ -126,4 +136,7 @@ def _table(content: bytes, request: Request) -> Table:
             raise ReadError(f"this is {kind}. Save the table as CSV or xlsx.")
     if request.sheet is not None:
         raise ReadError("this is not a workbook, so sheet (--sheet) does not apply")
-    return read_delimited(decode(content, request.encoding, request.words), request)
+    text = decode(content, request.encoding, request.words)
+    if re.match(r'\s*(\[\s*[\[{]|\{\s*")', text):
+        raise ReadError("this is JSON. Save the table as CSV or xlsx.")
+    return read_delimited(text, request)

@@ -4,20 +4,21 @@ import math
 import re
 from collections.abc import Callable
 from datetime import datetime, timedelta
-from itertools import pairwise
+from itertools import filterfalse, pairwise
 from typing import Any, NamedTuple
 
-from .dates import ORDERS, formatted_date, possible_dates
-from .labels import fold
+from .dates import ORDERS, formatted_date, period_named, possible_dates
+from .labels import date_part, fold
 from .messages import ReadError, option, quote
 from .numbers import NumberReader, readings
 from .request import Request
-from .weeks import is_iso_notation, numbering_shown, week_start, year_and_week
+from .weeks import is_iso_notation, numbering_shown, week_holding, week_start, year_and_week
 
 # Day 10000 of a spreadsheet is in 1927, and 010120 is the smallest date written as six digits.
 _SMALLEST_DATE_CODE = 10_000
 # The last month, day of a month, week and day of a year: counters that then start again at 1.
 _CYCLE_ENDS = (12, 28, 29, 30, 31, 52, 53, 365, 366)
+_PLAIN_NUMBER = re.compile(r"\d{1,7}|\d+[.,]\d+")  # which no date looks like
 
 
 class Timeline(NamedTuple):
@@ -25,6 +26,8 @@ class Timeline(NamedTuple):
 
     times: dict[str, Any]
     weeks: str | None = None
+    period: str | None = None  # pandas' code for what a time names, if that is more than a day
+    assumed: str = ""
 
 
 def read_times(
@@ -36,22 +39,48 @@ def read_times(
         return _numbers(used, number)
     if form is not None:
         dates = _each(used, lambda text: formatted_date(text, form), option("date_format", form))
-        return Timeline(_without_zones(dates))
+        return _dated(dates, request)
     first, line = next(iter(used.items()))
-    if request.weeks or len(request.time) == 2 or year_and_week(first):
+    if request.weeks and possible_dates(first):
+        days = _dates(used, column).items()
+        return _weekly(
+            {text: week_holding(day, request.weeks) for text, day in days}, request.weeks
+        )
+    in_weeks = len(request.time) == 2 and date_part(request.time[1]) != 1
+    if request.weeks or year_and_week(first) or in_weeks:
         return _weeks(used, column, request.weeks)
-    are_numbers = sum(bool(readings(text)) for text in used) * 2 > len(used)
+    are_numbers = sum(text.isdecimal() or bool(readings(text)) for text in used) * 2 > len(used)
     if not are_numbers and year_and_week(first, bare=True):
         raise ReadError(
             f"line {line}: {quote(first)} could be a month or a week. Choose with "
             f"{option('date_format', '%Y' + first[4] + '%m')}, {option('weeks', 'iso')} or "
             f"{option('weeks', 'mmwr')}."
         )
-    if are_numbers and not any(map(possible_dates, used)):
+    if are_numbers and not any(map(possible_dates, filterfalse(_PLAIN_NUMBER.fullmatch, used))):
         timeline = _numbers(used, number)
         _refuse_calendar_numbers(timeline.times, used)
         return timeline
-    return Timeline(_without_zones(_dates(used, column)))
+    return _dated(_dates(used, column), request)
+
+
+def _dated(dates: dict[str, datetime], request: Request) -> Timeline:
+    if request.clock or request.count:
+        dates = {text: datetime(day.year, day.month, day.day) for text, day in dates.items()}
+    dates = _without_zones(dates)
+    periods = {period_named(text, request.date_format) for text in dates}
+    if len(periods) == 1 and None not in periods:
+        return Timeline(dates, period=periods.pop())
+    # A spreadsheet turns 'March 2020' into a date. A total or a single case may be of that day.
+    firsts = {day for day in dates.values() if day == datetime(day.year, day.month, 1)}
+    if len(firsts) == len(dates) > 2 and not (request.cumulative or request.count):
+        months = sorted(12 * day.year + day.month for day in firsts)
+        if min(b - a for a, b in pairwise(months)) == 1:
+            return Timeline(dates, None, "M", "Each date is a 1st, and is taken to name its month.")
+    return Timeline(dates)
+
+
+def _weekly(starts: dict[str, datetime], numbering: str, assumed: str = "") -> Timeline:
+    return Timeline(starts, numbering, "W-SUN" if numbering == "iso" else "W-SAT", assumed)
 
 
 def _each(used: dict[str, int], read: Callable[[str], Any], rule: str = "") -> dict[str, Any]:
@@ -61,22 +90,30 @@ def _each(used: dict[str, int], read: Callable[[str], Any], rule: str = "") -> d
         if times[text]:
             continue
         if not text.strip():
-            raise ReadError(f"line {line} has values but no time. Fill it in or delete the row.")
+            raise ReadError(
+                f"line {line} has values but no time. Fill it in or delete the row.{_drop(text)}"
+            )
         if rule:
-            raise ReadError(f"line {line}: {quote(text)} does not fit {rule}.")
+            raise ReadError(f"line {line}: {quote(text)} does not fit {rule}.{_drop(text)}")
         raise ReadError(
             f"line {line}: {quote(text)} is not a date. Correct it, or describe the spelling, "
-            f"for example with {option('date_format', '%d.%m.%Y')}."
+            f"for example with {option('date_format', '%d.%m.%Y')}.{_drop(text)}"
         )
     return times
+
+
+def _drop(text: str) -> str:
+    return "" if re.search(r"\d", text) else f" {option('undated', 'drop')} leaves such rows out."
 
 
 def _numbers(used: dict[str, int], number: NumberReader) -> Timeline:
     times = {}
     for text, line in used.items():
-        times[text] = number(text, line) if readings(text) else math.nan
+        times[text] = number(text, line) if text.isdecimal() or readings(text) else math.nan
         if math.isnan(times[text]):
-            raise ReadError(f"line {line}: {quote(text)} is not a time. Correct or delete the row.")
+            raise ReadError(
+                f"line {line}: {quote(text)} is not a time. Correct or delete the row.{_drop(text)}"
+            )
     return Timeline(times)
 
 
@@ -91,7 +128,7 @@ def _refuse_calendar_numbers(times: dict[str, float], used: dict[str, int]) -> N
             f"{option('weeks', 'iso')} or {option('weeks', 'mmwr')} a year and week, and a "
             f"pattern such as {option('date_format', '%Y%m')} anything else."
         )
-    steps = list(pairwise(times))
+    steps = list(pairwise(times)) if 1 in times.values() else []
     falls = [(a, b) for a, b in steps if times[b] < times[a]]
     rises = [(b, a) for a, b in steps if times[b] > times[a]]
     for odd_steps in (falls, rises):
@@ -117,7 +154,8 @@ def _weeks(used: dict[str, int], column: list[str], numbering: str | None) -> Ti
     chosen = numbering or "iso"
     rule = f"the calendar of {option('weeks', chosen)}"
     starts = {text: week_start(year, week, chosen) for text, (year, week) in weeks.items()}
-    return Timeline(_each(used, starts.get, rule), chosen)
+    assumed = f"Weeks are taken as ISO, from Monday; {option('weeks', 'mmwr')} starts on Sunday."
+    return _weekly(_each(used, starts.get, rule), chosen, "" if numbering else assumed)
 
 
 def _dates(used: dict[str, int], column: list[str]) -> dict[str, datetime]:

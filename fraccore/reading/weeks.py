@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 
 from .labels import fold
 
-_WORD = r"(?:w|wk|week|kw)"
+_WORD = r"(?:w|wk|week|kw|woche|semana|semaine)"
 _ISO = re.compile(r"(?P<year>\d{4})-?w(?P<week>\d\d?)")
 _NAMED = (
     re.compile(rf"(?P<year>\d{{4}})[-/_ ]?{_WORD}[- ]?(?P<week>\d\d?)"),
@@ -22,6 +22,17 @@ def year_and_week(text: str, bare: bool = False) -> tuple[int, int] | None:
         if match := pattern.fullmatch(text):
             return int(match["year"]), int(match["week"])
     return None
+
+
+def week_alone(text: str) -> int | None:
+    """The number in 'Week 05'."""
+    match = re.fullmatch(rf"{_WORD}[-_ ]?(\d\d?)", fold(text))
+    return int(match[1]) if match else None
+
+
+def week_holding(day: datetime, numbering: str) -> datetime:
+    back = (day.weekday() + (numbering == "mmwr")) % 7
+    return datetime(day.year, day.month, day.day) - timedelta(days=back)
 
 
 def is_iso_notation(text: str) -> bool:
@@ -49,5 +60,4 @@ def numbering_shown(weeks: Iterable[tuple[int, int]]) -> str | None:
 
 def _first_week(year: int, numbering: str) -> datetime:
     # In both systems week 1 is the one that holds 4 January.
-    fourth = datetime(year, 1, 4)
-    return fourth - timedelta(days=(fourth.weekday() + (numbering == "mmwr")) % 7)
+    return week_holding(datetime(year, 1, 4), numbering)

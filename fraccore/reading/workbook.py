@@ -38,7 +38,9 @@ def read_workbook(content: bytes, request: Request) -> Table:
             has_formulas = _inspect_archive(content)
             sheet, header = _choose_sheet(load(True), request)
             formulas = load(False)[sheet.title] if has_formulas else None
-            return Table(header, [r for r in _rows(sheet, formulas) if r.line > header.line], None)
+            rows = list(_rows(sheet, formulas))
+            above = [row for row in rows if row.line < header.line]
+            return Table(header, rows[len(above) + 1 :], None, above)
     except (ReadError, MemoryError):
         raise
     except Exception as error:  # A damaged archive surfaces as any of a dozen types.

@@ -37,7 +37,7 @@ def test_forms_of_the_same_data(changes):
     ("changes", "error", "message"),
     [
         ({"model": lambda t, y: -y}, TypeError, "must be a Model"),
-        ({"t": pd.date_range("1978-01-22", periods=14)}, TypeError, "dates into days"),
+        ({"t": pd.date_range("1978-01-22", periods=14)}, TypeError, "t0 must be one too"),
         ({"t": [np.nan, *DAYS[1:]]}, ValueError, "t must be finite"),
         ({"t0": 2}, ValueError, "at most the first time, 1"),
         ({"data": IN_BED}, TypeError, "data must map"),

@@ -43,7 +43,7 @@ def test_numbers(values, cells, options, expected):
         (["1.5"], {"decimal": ","}, "line 2: '1.5'"),
         *(
             ([cell], {}, "line 2: .* not a finite number.*--missing")
-            for cell in ("<5", "inf", "1e999", "12²", "1_000", "5%", "1 2", "#DIV/0!", "1+1")
+            for cell in ("<5", "inf", "1e999", "12²", "1_000", "5%x", "1 2", "#DIV/0!", "1+1")
         ),
     ],
 )
