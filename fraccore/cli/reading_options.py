@@ -35,7 +35,7 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
         "--time",
         nargs="+",
         metavar="COLUMN",
-        help="the column of times, or the columns YEAR WEEK, YEAR MONTH or YEAR MONTH DAY",
+        help="the column of times, or the columns YEAR WEEK or YEAR MONTH DAY",
     )
     layout.add_argument(
         "--dates-as-columns",

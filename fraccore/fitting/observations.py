@@ -111,7 +111,7 @@ class Observations:
                 since = self._later_starts(times, one)
             self._check_start(float(since.min()))
             rows = np.argsort(at, kind="stable")
-            placed = {"rows": rows, "times": at[rows], "since": since[rows]}
+            placed: dict[str, Any] = {"rows": rows, "times": at[rows], "since": since[rows]}
             series.append(one._replace(**placed, values=np.zeros(len(rows)), left_out=0))
         later._gather(series, times)
         return later

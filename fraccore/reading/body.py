@@ -5,10 +5,9 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from .cells import Row, Table, cells_in
+from .cells import ReadError, Row, Table, option, quote
 from .dates import looks_like_date
 from .labels import heading_key, label_key
-from .messages import ReadError, option, quote
 from .numbers import looks_like_number, readings
 from .request import Request
 
@@ -89,9 +88,14 @@ def _refuse_unlabelled_total(rows: list[Row], time: int, values: Sequence[int]) 
 
     def adds_up(column: int, mark: str) -> bool:
         last = readings(rows[-1].at(column)).get(mark)
-        texts = cells_in(rows[:-1], column) if last else []
-        above = (float(t) if t.isdecimal() else readings(t).get(mark, 0.0) for t in texts)
-        return bool(last and math.isclose(last, sum(above), rel_tol=1e-6))
+
+        def total(above: list[Row]) -> float:
+            return sum(readings(row.at(column)).get(mark, 0.0) for row in above)
+
+        # The last rows of a long table show at once that the sum is larger.
+        if not last or abs(total(rows[-1000:-1])) > 2 * abs(last):
+            return False
+        return math.isclose(last, total(rows[:-1]), rel_tol=1e-6)
 
     if len(rows) > _ROWS_THAT_ADD_UP_BY_CHANCE and any(
         adds_up(time, mark) and any(adds_up(column, mark) for column in values) for mark in ".,"

@@ -1,6 +1,9 @@
-"""What every source of rows yields: text, with its place in the file."""
+"""What every source of rows yields: text, with its place in the file. How errors cite it."""
 
+import shlex
 from typing import NamedTuple
+
+_LONGEST_QUOTE = 60
 
 
 class StoredNumber(str):
@@ -32,4 +35,18 @@ class Table(NamedTuple):
 
 
 def cells_in(rows: list[Row], column: int) -> list[str]:
-    return [cells[column] if column < len(cells) else "" for _, cells in rows]
+    return [row.cells[column] if column < len(row.cells) else "" for row in rows]
+
+
+class ReadError(ValueError):
+    """A fault in the file, or a question it leaves open. `read_series` adds the file's name."""
+
+
+def option(name: str, value: str) -> str:
+    """An option as it is typed in Python and in a shell."""
+    return f'{name}="{value}" (--{name.replace("_", "-")} {shlex.quote(value)})'
+
+
+def quote(text: str) -> str:
+    """A cell's text in quotes, cut short if it is long."""
+    return repr(text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "...")

@@ -101,11 +101,6 @@ def looks_like_date(text: str, request: Request) -> bool:
     return bool(possible_dates(text) or year_and_week(text, bare=request.weeks is not None))
 
 
-def month_name(text: str) -> str:
-    """'march' for '3'; any other text as it is."""
-    return _MONTHS[int(text) - 1].split()[0] if re.fullmatch(r"0?[1-9]|1[0-2]", text) else text
-
-
 def _arrangements(fields: list[str]) -> dict[str, tuple[str, str, str]]:
     """(year, month, day) under each order that the fields' shapes allow."""
     if len(fields) == 2:

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from .._support.extras import require
-from .bounds import kept_positions
-from .messages import ReadError, option
+from .cells import ReadError, option
 from .repeats import Entry, one_value_per_time
 from .request import Request
 from .selection import Selection
+from .timeline import kept_positions
 
 _MOST_COUNTED_TIMES = 100_000
 
@@ -43,7 +43,8 @@ def to_frame(selection: Selection, request: Request) -> Any:
     dropped = f"{selection.dropped:,} row(s) without a time are left out." * bool(selection.dropped)
     if notes := list(filter(None, [timeline.assumed, dropped])):
         frame.attrs["notes"] = notes
-    if timeline.assumed and re.search("(?i)epi|mmwr", str(request.time)) and not request.for_fit:
+    doubtful = re.search("(?i)epi|mmwr", str(request.time)) if timeline.weeks else request.dates
+    if timeline.assumed and doubtful and not request.for_fit:
         warnings.warn(timeline.assumed, stacklevel=4)
     return frame
 
@@ -66,8 +67,7 @@ def _column(
     pd, series = require("pandas", "data"), selection.series[name]
     when = list(map(selection.timeline.times.__getitem__, series.whens))
     if request.count:
-        rows = Counter(when)
-        return pd.Series([rows[times[i]] for i in kept], kept, float)
+        return pd.Series(map(Counter(when).__getitem__, times), dtype=float).iloc[kept]
     is_total = name in request.cumulative
     # A total is judged by its neighbours.
     before, after = ((2, 1) if request.decreases == "missing" else (1, 0)) if is_total else (0, 0)
@@ -78,11 +78,10 @@ def _column(
         values = list(map(series.number, [series.texts[i] for i in cells], lines))
     else:
         groups: dict[Any, list[Entry]] = {times[i]: [] for i in read}
-        for time, *entry in zip(when, *series[:3], strict=True):
-            if time in groups:
-                groups[time].append(Entry(*entry))
+        for time, entry in zip(when, map(Entry, *series[:3]), strict=True):
+            groups.get(time, []).append(entry)
         lines = [entries[-1].row.line for entries in groups.values()]
-        values = list(one_value_per_time(name, groups, series, selection.labels, request).values())
+        values = one_value_per_time(name, groups, selection, request)
     column = pd.Series(np.array(values), read, name=name)
     if is_total:
         column = _repaired(column, dict(zip(read, lines, strict=True)), request.decreases)

@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 
 from .._support.names import suggestion
-from .cells import Row
+from .cells import ReadError, Row
 from .dates import looks_like_date
 from .labels import heading_key
-from .messages import ReadError
 from .numbers import looks_like_number
 from .request import Request
 from .weeks import week_alone
@@ -33,7 +32,8 @@ def missing_header(rows: Sequence[Row], request: Request) -> ReadError:
     """The error for a file in which `find_header` found nothing."""
     if not rows:
         return ReadError("the file is empty")
-    nearest = max(rows, key=lambda row: (-len(_absent(row, request)), _word_count(row)))
+    words = [sum(bool(c) and not looks_like_number(c) for c in row.cells) for row in rows]
+    nearest = rows[max(range(len(rows)), key=lambda i: (-len(_absent(rows[i], request)), words[i]))]
     absent = _absent(nearest, request)
     if not absent:
         return ReadError(
@@ -48,10 +48,6 @@ def missing_header(rows: Sequence[Row], request: Request) -> ReadError:
         )
     hint = suggestion(absent[0], [cell[:100] for cell in nearest.cells if cell])
     return ReadError(f"there is no column {absent[0]!r} in line {nearest.line}. {hint}")
-
-
-def _word_count(row: Row) -> int:
-    return sum(bool(cell) and not looks_like_number(cell) for cell in row.cells)
 
 
 def _absent(row: Row, request: Request) -> list[str]:

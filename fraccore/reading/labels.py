@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 
 from .._support.names import listing, suggestion
-from .messages import ReadError
+from .cells import ReadError
 
 INVISIBLE = re.compile("[\x00\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _GAP_IN_RANGE = re.compile(r"(?<=\d)[ _–-]+(?=\d)")

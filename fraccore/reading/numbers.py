@@ -5,16 +5,15 @@ import re
 from collections.abc import Iterable
 from functools import cached_property
 
-from .cells import StoredNumber
+from .cells import ReadError, StoredNumber, option, quote
 from .labels import fold, label_key
-from .messages import ReadError, option, quote
 from .request import Request
 
 _MISSING = frozenset(
     {"", "na", "n/a", "n.a", "n.d", "k.a", "nan", "<na>", "#n/a", "null", "none", "missing", "x"}
     | {"-", "--", "–", "—", ".", "..", "...", ":", "?", "*"}
 )
-_PERCENT = "% \u00a0\u202f"
+_PER_CENT: dict[str | None, int] = {"points": 1, "fraction": 100}
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -50,7 +49,7 @@ def readings(text: str) -> dict[str, float]:
 
 
 def looks_like_number(text: str) -> bool:
-    return bool(readings(text.strip(_PERCENT) if "%" in text else text))
+    return bool(readings(text.strip("%") if "%" in text else text))
 
 
 def is_missing(text: str, request: Request) -> bool:
@@ -58,14 +57,11 @@ def is_missing(text: str, request: Request) -> bool:
     return key in _MISSING or key in map(label_key, request.missing)
 
 
-def _marks_shown(texts: Iterable[str]) -> dict[str, str]:
-    """Each decimal mark that some text can only be read with, and the first such text."""
-    shown: dict[str, str] = {}
-    for text in texts:
-        # '3.' is as likely an ordinal as a number.
-        if not text.isdigit() and not text.endswith(".") and len(found := readings(text)) == 1:
-            shown.setdefault(next(iter(found)), text)
-    return shown
+def _marks_shown(texts: Iterable[str]) -> set[str]:
+    """Each decimal mark that some text can only be read with."""
+    # '3.' is as likely an ordinal as a number.
+    found = (readings(text) for text in texts if not text.isdigit() and not text.endswith("."))
+    return {mark for marks in found if len(marks) == 1 for mark in marks}
 
 
 class NumberReader:
@@ -75,39 +71,37 @@ class NumberReader:
     """
 
     def __init__(
-        self, name: str, own: list[str], others: Iterable[list[str]], request: Request
+        self, name: str, own: Iterable[str], others: Iterable[list[str]], request: Request
     ) -> None:
-        self._name, self._own, self._others, self._request = name, own, others, request
+        self._name, self._cells, self._others, self._request = name, own, others, request
 
     def __call__(self, text: str, line: int) -> float:
         if self._request.missing and is_missing(text, self._request):
             return math.nan
-        if len(text) < 16 and text.isascii() and text.isdigit():
-            return float(text)
         if text in self._request.zeros:
             return 0.0
-        if "%" in text and looks_like_number(text):
-            if self._request.percent is None:
-                raise ReadError(
-                    f"line {line}: {quote(text)} in {self._name!r} is a percentage. Read 5% as 5 "
-                    f"with {option('percent', 'points')}, or as 0.05 with "
-                    f"{option('percent', 'fraction')}."
-                )
-            return self(text.strip(_PERCENT), line) / (
-                1 if self._request.percent == "points" else 100
-            )
+        if len(text) < 16 and text.isascii() and text.isdigit():
+            return float(text)
         found = readings(text)
         if not found and is_missing(text, self._request):
             return math.nan
         if len(found) == 2 and found["."] == found[","] and math.isfinite(found["."]):
             return found["."]
         subject = f"line {line}: {quote(text)} in {self._name!r}"
+        if not found and looks_like_number(text):
+            if scale := _PER_CENT.get(self._request.percent):
+                return self(text.strip("%").strip(), line) / scale
+            raise ReadError(
+                f"{subject} is a percentage. Read 5% as 5 with {option('percent', 'points')}, or "
+                f"as 0.05 with {option('percent', 'fraction')}."
+            )
         if not found or not all(map(math.isfinite, found.values())):
             raise ReadError(
                 f"{subject} is not a finite number. Correct it or, if it marks a missing value, "
                 f"say so with {option('missing', text[:60])}."
             )
-        mark = self._request.decimal or self._mark_in_series
+        shown = self._shown_in_series
+        mark = self._request.decimal or (min(shown) if len(shown) == 1 else None)
         if mark is None and len(found) == 2:
             mark = self._mark_elsewhere(text)
         if mark is None and len(found) == 2:
@@ -120,13 +114,12 @@ class NumberReader:
         return found[mark] if mark else next(iter(found.values()))
 
     @cached_property
-    def _shown_in_series(self) -> dict[str, str]:
-        return _marks_shown(self._own)
+    def _own(self) -> list[str]:
+        return list(dict.fromkeys(self._cells))
 
-    @property
-    def _mark_in_series(self) -> str | None:
-        shown = self._shown_in_series
-        return next(iter(shown)) if len(shown) == 1 else None
+    @cached_property
+    def _shown_in_series(self) -> set[str]:
+        return _marks_shown(self._own)
 
     def _mark_elsewhere(self, text: str) -> str | None:
         if self._shown_in_series or len(self._shown_elsewhere) != 1:

@@ -6,12 +6,11 @@ from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from .bounds import spelled
-from .cells import Row
-from .messages import ReadError, option, quote
+from .cells import ReadError, Row, option, quote
 from .numbers import looks_like_number
 from .request import Request
-from .selection import Series
+from .selection import Selection
+from .timeline import spelled
 
 # Fewer times than this could add up by chance.
 _TIMES_THAT_SHOW_A_TOTAL = 3
@@ -28,13 +27,10 @@ class Entry(NamedTuple):
 
 
 def one_value_per_time(
-    name: str,
-    groups: Mapping[Any, list[Entry]],
-    series: Series,
-    labels: dict[int, str],
-    request: Request,
-) -> dict[Any, float]:
+    name: str, groups: Mapping[Any, list[Entry]], selection: Selection, request: Request
+) -> list[float]:
     """The series' value at each time, combining rows only as `duplicates` says."""
+    number, labels = selection.series[name].number, selection.labels
     if request.duplicates in (None, "sum") and _IDENTIFIER.fullmatch(name) and request.time:
         raise ReadError(f"{name!r} names the rows, and several share a time. {_COUNT_ROWS}")
     if request.duplicates is None:
@@ -42,23 +38,18 @@ def one_value_per_time(
             if len(entries) > 1:
                 raise _unsettled(entries[0], entries[1], labels)
     if request.duplicates in (None, "last"):
-        return {time: series.number(e[-1].text, e[-1].row.line) for time, e in groups.items()}
-    values = {
-        time: [series.number(entry.text, entry.row.line) for entry in entries]
-        for time, entries in groups.items()
-    }
+        return [number(entries[-1].text, entries[-1].row.line) for entries in groups.values()]
+    values = {time: [number(e.text, e.row.line) for e in group] for time, group in groups.items()}
     if request.duplicates == "mean":
-        return {time: sum(parts) / len(parts) for time, parts in values.items()}
+        return [sum(parts) / len(parts) for parts in values.values()]
     _refuse_double_counting(name, groups, values)
     if name in request.cumulative:
         _refuse_changing_groups(name, groups, labels, request)
-    return {time: sum(parts) for time, parts in values.items()}
+    return list(map(sum, values.values()))
 
 
 def _unsettled(first: Entry, second: Entry, labels: dict[int, str]) -> ReadError:
-    combine = (
-        f"ombine them with {option('duplicates', 'sum')}, or with mean or last in place of sum."
-    )
+    combine = f"ombine them with {option('duplicates', 'sum')}, or with mean or last instead."
     if first.row is second.row:
         return ReadError(f"two columns have the date {quote(second.when)}. C{combine}")
     subject = f"lines {first.row.line} and {second.row.line} are both for {quote(second.when)}"
@@ -106,12 +97,11 @@ def _refuse_changing_groups(
 
     sizes = list(map(len, groups.values()))
     most, only_late = max(sizes), sizes == sorted(sizes) and any(map(only_gains, labels))
+    late = f" {option('late', 'zero')} counts a group as 0 before its first row." * only_late
     for time, entries in groups.items():
         if len(entries) < most and not (only_late and request.late):
             raise ReadError(
                 f"line {entries[0].row.line}: {spelled(time)} has {len(entries)} of up to {most} "
                 f"rows, so the summed totals of {name!r} would jump. Keep the groups and times "
-                "that are complete, with where, start and end (--where, --start, --end)."
-                + f" {option('late', 'zero')} counts a group as 0 before its first row."
-                * only_late
+                f"that are complete, with where, start and end (--where, --start, --end).{late}"
             )

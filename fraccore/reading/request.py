@@ -59,11 +59,13 @@ class Request:
         if (count is None) == (columns is None):
             raise TypeError("give either the columns to read or, for a line list, count")
         wanted = names("columns", columns) if count is None else names("count", [count])
-        given["where"] = filters(given["where"])
-        given["cumulative"] = running_totals(given["cumulative"], wanted)
+        given["where"] = {} if given["where"] is None else filters(given["where"])
+        totals = given["cumulative"]
+        totals = wanted * totals if isinstance(totals, bool) else _as_list(totals)
+        given["cumulative"] = totals and names("cumulative, if not True or False,", totals)
         given |= {name: cell_texts(name, given[name]) for name in ("missing", "zeros")}
         time = [] if time is None else names("time", time)
-        if sorted(map(date_part, time)) in ([0, 1], [0, 1, 2]):
+        if sorted(map(date_part, time)) == [0, 1, 2]:
             time.sort(key=date_part)
         return cls(time, wanted, **given)
 
@@ -78,15 +80,11 @@ class Request:
         if self.late and not (self.cumulative and self.duplicates == "sum"):
             raise ValueError("late applies only with cumulative and duplicates='sum'")
         if len(self.time) > 3:
-            raise ValueError(
-                f"time must be one column, (year, week) or (year, month, day), not {self.time}"
-            )
+            raise ValueError("time must be one column, (year, week) or (year, month, day)")
         for name in self.cumulative:
             if name not in self.columns:
-                raise ValueError(
-                    f"cumulative names {name!r}, which is not among the columns to read. "
-                    + suggestion(name, self.columns)
-                )
+                hint = suggestion(name, self.columns)
+                raise ValueError(f"cumulative names {name!r}, not among the columns. {hint}")
         for name in (*CHOICES, "date_format", "sheet", "encoding"):
             value = getattr(self, name)
             if value is not None and not isinstance(value, str):
@@ -152,8 +150,6 @@ def cell_texts(argument: str, value: Any) -> list[str]:
 
 def filters(where: Any) -> dict[str, list[str]]:
     """The labels wanted in each column."""
-    if where is None:
-        return {}
     if not isinstance(where, Mapping):
         raise TypeError(f"where must be a mapping such as {{'region': 'North'}}, not {where!r}")
     wanted = {}
@@ -163,14 +159,6 @@ def filters(where: Any) -> dict[str, list[str]]:
         if not wanted[column]:
             raise ValueError(f"where[{column!r}] is empty, so no row would be kept")
     return wanted
-
-
-def running_totals(cumulative: Any, columns: list[str]) -> list[str]:
-    """The columns that hold running totals."""
-    if isinstance(cumulative, bool):
-        return columns if cumulative else []
-    listed = _as_list(cumulative)
-    return names("cumulative, if not True or False,", listed) if listed else []
 
 
 def _as_list(value: Any) -> list[Any]:

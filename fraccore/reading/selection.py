@@ -5,11 +5,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from .body import data_rows
-from .cells import Row, Table, cells_in
-from .dates import month_name
+from .cells import ReadError, Row, Table, cells_in, quote
 from .header import date_columns
-from .labels import column_index, date_part, label_hint, label_key
-from .messages import ReadError, quote
+from .labels import column_index, label_hint, label_key
 from .numbers import NumberReader, is_missing, looks_like_number
 from .request import Request
 from .timeline import Timeline, read_times
@@ -35,27 +33,26 @@ class Selection(NamedTuple):
 
 
 def select(table: Table, request: Request) -> Selection:
-    return (_down_columns if request.time else _along_rows)(table, request)
-
-
-def _down_columns(table: Table, request: Request) -> Selection:
+    if not request.time:
+        return _along_rows(table, request)
     headings = table.header.cells
     time = [column_index(name, headings) for name in request.time]
     values = {name: column_index(name, headings) for name in request.columns if not request.count}
     table = data_rows(table, time, list(values.values()), request)
     rows = every = _filtered(table, request)
-    if request.undated:
-        rows = [row for row in rows if not _is_undated(row.at(time[0]), request)]
-        if not rows:
+    if request.undated:  # a date that is only misspelt has digits, and is still refused
+        texts = (text for text in table.texts(time[0]) if not is_missing(text, request))
+        dated = {text for text in texts if re.search(r"\d", text)}
+        if not (rows := [row for row in rows if row.at(time[0]) in dated]):
             raise ReadError(f"no row has a time in {request.time[0]!r}.")
 
     def reader(name: str, column: int) -> NumberReader:
-        return NumberReader(name, cells_in(table.rows, column), _columns(table), request)
+        return NumberReader(name, (r.at(column) for r in table.rows), _columns(table), request)
 
-    whens = _time_texts(rows, time, request)
+    whens = _time_texts(rows, time)
     used = dict.fromkeys(whens, 0)  # in the file's order, each with its first line
     used.update(zip(reversed(whens), (row.line for row in reversed(rows)), strict=True))
-    evidence = used if rows is table.rows else dict.fromkeys(_time_texts(table.rows, time, request))
+    evidence = used if rows is table.rows else dict.fromkeys(_time_texts(table.rows, time))
     number = reader(request.time[0], time[0])
     timeline = read_times(used, list(evidence), number, request)
     series = {
@@ -64,11 +61,6 @@ def _down_columns(table: Table, request: Request) -> Selection:
     } or {request.columns[0]: Series(whens, [], rows, number)}
     labels = _other_columns(table, [*time, *values.values()])
     return Selection(timeline, series, labels, len(every) - len(rows))
-
-
-def _is_undated(text: str, request: Request) -> bool:
-    """A date that is only misspelt has digits, and is still refused."""
-    return not re.search(r"\d", text) or (bool(request.missing) and is_missing(text, request))
 
 
 def _along_rows(table: Table, request: Request) -> Selection:
@@ -114,27 +106,22 @@ def _columns(table: Table) -> Iterator[list[str]]:
 
 
 def _other_columns(table: Table, taken: list[int]) -> dict[int, str]:
-    skipped = set(taken)
-    return {i: heading for i, heading in enumerate(table.header.cells) if i not in skipped}
+    return {i: table.header.cells[i] for i in sorted({*range(len(table.header.cells))} - {*taken})}
 
 
-def _time_texts(rows: list[Row], time: list[int], request: Request) -> list[str]:
-    if len(time) == 1:
-        return cells_in(rows, time[0])
-    in_months = date_part(request.time[1]) == 1 and not request.weeks
-    return [_joined([label_key(row.at(i)) for i in time], row.line, in_months) for row in rows]
+def _time_texts(rows: list[Row], time: list[int]) -> list[str]:
+    return cells_in(rows, time[0]) if len(time) == 1 else [_joined(row, time) for row in rows]
 
 
-def _joined(parts: list[str], line: int, in_months: bool) -> str:
-    """One text from (year, week), (year, month) or (year, month, day)."""
+def _joined(row: Row, time: list[int]) -> str:
+    """The row's time as one text, from (year, week) or (year, month, day)."""
+    parts = [label_key(row.at(column)) for column in time]
     if not any(parts):
         return ""
-    if len(parts) == 2 and in_months:
-        return f"{month_name(parts[1])} {parts[0]}"
     if len(parts) == 2:
         return f"{parts[0]} week {re.sub(r'^(week|wk|kw|w) ?', '', parts[1])}"
     if len(parts[2]) == 4:
-        raise ReadError(f"line {line} ends in the year. Name the columns as year, month, day.")
+        raise ReadError(f"line {row.line}: name the time columns as year, month, day.")
     # A short year is left unreadable, since it would reopen the question of the order.
     return "-".join(parts) if len(parts[0]) == 4 else " and ".join(parts)
 

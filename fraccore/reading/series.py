@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
+import gc
 import os
-import re
 from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import TYPE_CHECKING
 
 from .._support.extras import require
 from .._support.files import PathLike, read_limited
-from .cells import Table
-from .decoding import decode
+from .cells import ReadError, Table
 from .delimited import read_delimited
 from .frame import to_frame
-from .messages import ReadError
 from .request import Request
 from .selection import select
 from .workbook import read_workbook
@@ -64,45 +62,25 @@ def read_series(
 
     Parameters
     ----------
-    path
-        A local file.
-    time
-        The column of numbers, dates or weeks; the columns (year, week) or (year, month, day);
-        or None if the dates are the headings.
-    columns
-        The columns to read or, with ``time=None``, the labels of the rows.
-    where
-        Keeps the rows with this value, or one of these values, in each named column.
-    start, end
-        The first and last time to keep: numbers, dates, or text like "2020-03-31" or "2020-W14".
-    cumulative
-        True, or the names of some columns, to turn running totals into new counts.
-    decreases
-        For a running total that falls: "keep", "zero" or "missing".
-    duplicates
-        For several rows with one time: "sum", "mean" or "last".
-    missing
-        Further markers of a missing value, such as -999.
-    date_format
-        "dmy", "mdy", "ymd", "excel", "number" or a `strptime` pattern.
-    weeks
-        "iso" or "mmwr". With dates, each stands for the week that holds it.
-    decimal
-        "." or ",".
-    sheet, encoding
-        The workbook's sheet; the text's encoding.
-    dates
-        Index the frame by dates or, for weeks, months and quarters, by periods.
-    count
-        In place of `columns`, for a line list: the name to give the number of rows per time.
-    undated, clock
-        "drop" leaves out the rows without a time; the time of day.
-    late
-        "zero" counts a group as 0 before its first row, in a sum of running totals.
-    percent
-        "points" reads 9.4% as 9.4, and "fraction" as 0.094.
-    zeros
-        Markers that mean 0, such as "-".
+    path : a local file
+    time : the column of numbers, dates or weeks, or the columns (year, week) or (year, month, day)
+        None if the dates are the headings.
+    columns : the columns to read or, with ``time=None``, the labels of the rows
+    where : keeps the rows with this value, or one of these values, in each named column
+    start, end : the first and last time to keep: numbers, dates, "2020-03-31" or "2020-W14"
+    cumulative : True, or the names of some columns, to turn running totals into new counts
+    decreases : "keep", "zero" or "missing", for a running total that falls
+    duplicates : "sum", "mean" or "last", for several rows with one time
+    missing, zeros : further markers of a missing value, such as -999; markers of 0, such as "-"
+    date_format : "dmy", "mdy", "ymd", "excel", "number" or a `strptime` pattern
+    weeks : "iso" or "mmwr". A date then stands for the week that holds it.
+    decimal : "." or ","
+    sheet, encoding : the workbook's sheet; the text's encoding
+    dates : index the frame by dates or, for weeks, months and quarters, by periods
+    count : in place of `columns`, for a line list: the name to give the number of rows per time
+    undated, clock : "drop" leaves out the rows without a time; the time of day
+    late : "zero" counts a group as 0 before its first row, in a sum of running totals
+    percent : "points" reads 9.4% as 9.4, and "fraction" as 0.094
 
     Returns
     -------
@@ -120,10 +98,15 @@ def read(path: PathLike, request: Request) -> pd.DataFrame:
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path must be the path of a file, not {type(path).__name__}")
     content = read_limited(path, SIZE_LIMIT)
+    collecting = gc.isenabled()
+    gc.disable()  # Millions of rows hold no cycles, and searching them doubles the time.
     try:
         return to_frame(select(_table(content, request), request), request)
     except ReadError as error:
         raise ValueError(f"{os.fspath(path)}: {error}") from error.__cause__
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def _table(content: bytes, request: Request) -> Table:
@@ -136,7 +119,4 @@ def _table(content: bytes, request: Request) -> Table:
             raise ReadError(f"this is {kind}. Save the table as CSV or xlsx.")
     if request.sheet is not None:
         raise ReadError("this is not a workbook, so sheet (--sheet) does not apply")
-    text = decode(content, request.encoding, request.words)
-    if re.match(r'\s*(\[\s*[\[{]|\{\s*")', text):
-        raise ReadError("this is JSON. Save the table as CSV or xlsx.")
-    return read_delimited(text, request)
+    return read_delimited(content, request)

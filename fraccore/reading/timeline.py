@@ -2,14 +2,18 @@
 
 import math
 import re
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from itertools import filterfalse, pairwise
+from numbers import Real
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from .cells import ReadError, option, quote
 from .dates import ORDERS, formatted_date, period_named, possible_dates
-from .labels import date_part, fold
-from .messages import ReadError, option, quote
+from .labels import fold
 from .numbers import NumberReader, readings
 from .request import Request
 from .weeks import is_iso_notation, numbering_shown, week_holding, week_start, year_and_week
@@ -19,6 +23,8 @@ _SMALLEST_DATE_CODE = 10_000
 # The last month, day of a month, week and day of a year: counters that then start again at 1.
 _CYCLE_ENDS = (12, 28, 29, 30, 31, 52, 53, 365, 366)
 _PLAIN_NUMBER = re.compile(r"\d{1,7}|\d+[.,]\d+")  # which no date looks like
+_WEEKS = {"iso": "W-SUN", "mmwr": "W-SAT"}  # pandas names a week by its last day
+_INSTANT = timedelta(microseconds=1)
 
 
 class Timeline(NamedTuple):
@@ -38,16 +44,13 @@ def read_times(
     if form == "number":
         return _numbers(used, number)
     if form is not None:
-        dates = _each(used, lambda text: formatted_date(text, form), option("date_format", form))
-        return _dated(dates, request)
+        fault = f"does not fit {option('date_format', form)}"
+        return _dated(_each(used, lambda text: formatted_date(text, form), fault), request)
     first, line = next(iter(used.items()))
     if request.weeks and possible_dates(first):
-        days = _dates(used, column).items()
-        return _weekly(
-            {text: week_holding(day, request.weeks) for text, day in days}, request.weeks
-        )
-    in_weeks = len(request.time) == 2 and date_part(request.time[1]) != 1
-    if request.weeks or year_and_week(first) or in_weeks:
+        starts = {k: week_holding(day, request.weeks) for k, day in _dates(used, column).items()}
+        return Timeline(starts, request.weeks, _WEEKS[request.weeks])
+    if request.weeks or len(request.time) == 2 or year_and_week(first):
         return _weeks(used, column, request.weeks)
     are_numbers = sum(text.isdecimal() or bool(readings(text)) for text in used) * 2 > len(used)
     if not are_numbers and year_and_week(first, bare=True):
@@ -79,42 +82,21 @@ def _dated(dates: dict[str, datetime], request: Request) -> Timeline:
     return Timeline(dates)
 
 
-def _weekly(starts: dict[str, datetime], numbering: str, assumed: str = "") -> Timeline:
-    return Timeline(starts, numbering, "W-SUN" if numbering == "iso" else "W-SAT", assumed)
-
-
-def _each(used: dict[str, int], read: Callable[[str], Any], rule: str = "") -> dict[str, Any]:
-    times = {}
-    for text, line in used.items():
-        times[text] = read(text)
-        if times[text]:
-            continue
-        if not text.strip():
-            raise ReadError(
-                f"line {line} has values but no time. Fill it in or delete the row.{_drop(text)}"
-            )
-        if rule:
-            raise ReadError(f"line {line}: {quote(text)} does not fit {rule}.{_drop(text)}")
-        raise ReadError(
-            f"line {line}: {quote(text)} is not a date. Correct it, or describe the spelling, "
-            f"for example with {option('date_format', '%d.%m.%Y')}.{_drop(text)}"
-        )
+def _each(used: dict[str, int], read: Callable[[str], Any], fault: str) -> dict[str, Any]:
+    times = dict(zip(used, map(read, used), strict=True))
+    for text in (text for text, time in times.items() if time is None):
+        why = f": {quote(text)} {fault}" if text else " has values but no time. Fill it in"
+        drop = f" {option('undated', 'drop')} leaves such rows out." * (not re.search(r"\d", text))
+        raise ReadError(f"line {used[text]}{why}.{drop}")
     return times
 
 
-def _drop(text: str) -> str:
-    return "" if re.search(r"\d", text) else f" {option('undated', 'drop')} leaves such rows out."
-
-
 def _numbers(used: dict[str, int], number: NumberReader) -> Timeline:
-    times = {}
-    for text, line in used.items():
-        times[text] = number(text, line) if text.isdecimal() or readings(text) else math.nan
-        if math.isnan(times[text]):
-            raise ReadError(
-                f"line {line}: {quote(text)} is not a time. Correct or delete the row.{_drop(text)}"
-            )
-    return Timeline(times)
+    def read(text: str) -> float | None:
+        time = number(text, used[text]) if text.isdecimal() or readings(text) else math.nan
+        return None if math.isnan(time) else time
+
+    return Timeline(_each(used, read, "is not a time. Correct or delete the row"))
 
 
 def _refuse_calendar_numbers(times: dict[str, float], used: dict[str, int]) -> None:
@@ -143,7 +125,9 @@ def _refuse_calendar_numbers(times: dict[str, float], used: dict[str, int]) -> N
 
 
 def _weeks(used: dict[str, int], column: list[str], numbering: str | None) -> Timeline:
-    weeks = _each(used, lambda text: year_and_week(text, bare=True), "a year and a week")
+    weeks = _each(
+        used, lambda text: year_and_week(text, bare=True), "does not fit a year and a week"
+    )
     first, line = next(iter(used.items()))
     numbering = numbering or numbering_shown(filter(None, map(year_and_week, column)))
     if numbering is None and not is_iso_notation(first):
@@ -152,15 +136,18 @@ def _weeks(used: dict[str, int], column: list[str], numbering: str | None) -> Ti
             f"week, from Sunday. Choose with {option('weeks', 'iso')} or {option('weeks', 'mmwr')}."
         )
     chosen = numbering or "iso"
-    rule = f"the calendar of {option('weeks', chosen)}"
+    rule = f"does not fit the calendar of {option('weeks', chosen)}"
     starts = {text: week_start(year, week, chosen) for text, (year, week) in weeks.items()}
     assumed = f"Weeks are taken as ISO, from Monday; {option('weeks', 'mmwr')} starts on Sunday."
-    return _weekly(_each(used, starts.get, rule), chosen, "" if numbering else assumed)
+    return Timeline(
+        _each(used, starts.get, rule), chosen, _WEEKS[chosen], assumed * (not numbering)
+    )
 
 
 def _dates(used: dict[str, int], column: list[str]) -> dict[str, datetime]:
     possible = {text: found for text in column if (found := possible_dates(text))}
-    _each(used, possible.get)
+    remedy = f"describe the spelling, for example with {option('date_format', '%d.%m.%Y')}"
+    _each(used, possible.get, f"is not a date. Correct it, or {remedy}")
     orders = [order for order in ORDERS if all(order in found for found in possible.values())]
     if not orders:
         best = max(ORDERS, key=lambda order: sum(order in found for found in possible.values()))
@@ -220,3 +207,47 @@ def _without_zones(dates: dict[str, datetime]) -> dict[str, datetime]:
         text: (date if same_hour or not date.tzinfo else date.astimezone(zone)).replace(tzinfo=None)
         for text, date in dates.items()
     }
+
+
+def kept_positions(times: list[Any], start: Any, end: Any, timeline: Timeline) -> range:
+    """The positions in the sorted `times` from `start` to `end`, both included."""
+    low = times[0] if start is None else _span("start", start, times[0], timeline)[0]
+    high = times[-1] if end is None else _span("end", end, times[0], timeline)[1]
+    kept = range(bisect_left(times, low), bisect_right(times, high))
+    if not kept:
+        raise ReadError(
+            f"no row lies between start ({start}) and end ({end}); the times run from "
+            f"{spelled(times[0])} to {spelled(times[-1])}."
+        )
+    return kept
+
+
+def spelled(time: Any) -> str:
+    return str(time).removesuffix(" 00:00:00").removesuffix(".0")
+
+
+def _span(name: str, bound: Any, sample: Any, timeline: Timeline) -> tuple[Any, Any]:
+    """The first and last instant of a bound: a day or a week counts whole."""
+    if isinstance(bound, bool) or not isinstance(bound, str | Real | date | np.datetime64):
+        raise TypeError(f"{name} must be a date, a number or text, not {bound!r}")
+    text = str(bound)
+    if not isinstance(sample, datetime):
+        try:
+            number = float(text)
+        except ValueError:
+            number = math.nan
+        if math.isnan(number):
+            raise ReadError(f"the times are numbers, so {name} must be one too, not {bound!r}.")
+        return number, number
+    week = year_and_week(text)
+    if week and (first := week_start(*week, timeline.weeks or "iso")):
+        return first, first + timedelta(weeks=1) - _INSTANT
+    meanings = set(possible_dates(text).values())
+    # 'March 2020' names no day.
+    if len(meanings) != 1 or sum(map(str.isdigit, text)) < 5:
+        raise ReadError(
+            f"the times are dates, so write {name} like 2020-03-31 or 2020-W14, not {bound!r}."
+        )
+    first = meanings.pop().replace(tzinfo=None)
+    is_day = first.time() == datetime.min.time() and not (isinstance(bound, str) and ":" in text)
+    return first, first + (timedelta(days=1) - _INSTANT) if is_day else first

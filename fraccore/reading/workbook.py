@@ -11,10 +11,9 @@ from typing import Any
 
 from .._support.extras import require
 from .._support.names import listing, suggestion
-from .cells import Row, StoredNumber, Table
+from .cells import ReadError, Row, StoredNumber, Table, option
 from .header import HEADER_SEARCH_ROWS, find_header, missing_header
 from .labels import fold, trim
-from .messages import ReadError, option
 from .request import Request
 
 UNPACKED_LIMIT = 50_000_000

@@ -23,7 +23,6 @@ def table(times, values=(1, 2, 3)):
         (["2020-03-07", "2020-03-14"], {"weeks": "mmwr"}, "2020-03-01", "2020-03-07"),
         (["February 2020", "March 2020"], {}, "2020-02-01", "2020-02-29"),
         (["2020-02", "2020-03"], {"date_format": "%Y-%m"}, "2020-02-01", "2020-02-29"),
-        (["2020-02-01", "2020-03-01", "2020-04-01"], {}, "2020-02-01", "2020-02-29"),
         (["2020-Q2", "Q3 2020"], {}, "2020-04-01", "2020-06-30"),
         (["2020", "2021"], {"date_format": "%Y"}, "2020-01-01", "2020-12-31"),
     ],
@@ -47,6 +46,12 @@ def test_assumed_weeks_are_stated(read):
     with pytest.warns(UserWarning, match="ISO, from Monday.*mmwr"):
         assert "ISO" in read(text, "epi_week", dates=True).attrs["notes"][0]
     assert "notes" not in read(text, "epi_week", weeks="mmwr").attrs
+
+
+def test_months_that_a_spreadsheet_has_turned_into_dates(read):
+    with pytest.warns(UserWarning, match="taken to name its month"):
+        frame = read(table(["2020-02-01", "2020-03-01", "2020-04-01"]), dates=True)
+    assert list(frame.index) == list(pd.period_range("2020-02", periods=3, freq="M"))
 
 
 @pytest.mark.parametrize(
