@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..fitting.calendar import Calendar, Spans, spans_of
+from ..fitting.calendar import DAY, Calendar, Spans, spans_of
 from ..fitting.observations import Observations
 from ..models.scenario import Scenario
 from .reading_options import read_from_options
@@ -58,6 +58,8 @@ def fit_data(
         start = t0 = _default_t0(scenario, frame.index[first]) if options.t0 is None else options.t0
         first_end, since = frame.index[0], ""
     lines = [f"The initial values hold at t = {start:g}{since}.", *frame.attrs.get("notes", ())]
+    if counts and spans and not spans.are_periods and set(np.diff(spans.starts) / DAY) == {7}:
+        lines.append("Each date is taken to end its week; --weeks takes the week that holds it.")
     if not (counts and start <= first_end):  # else that row marks where the first count begins
         frame = frame.iloc[first:]
     data = {expression: frame[column] for expression, column in observed.items()}

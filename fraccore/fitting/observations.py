@@ -28,7 +28,7 @@ class Series(NamedTuple):
     since: Array  # where each count's interval begins; `times` if these are not new cases
     values: Array
     left_out: int  # counts whose interval begins before t0
-    column: str = ""  # the name that the data came with, if it is not the expression
+    column: str = ""  # for plots: the name that the data came with, if not the expression
     guessed: bool = True  # whether a count reaches back to the previous row for want of a label
 
     @property
@@ -135,6 +135,9 @@ class Observations:
         text += "." if ":" in text else ", at the start of that day."
         text += f" Weeks start on {self.week_start}." * bool(self.week_start)
         counts = [bool(series.new_cases) for series in self.series]
+        first = spans_of("t", self.labels[:1])
+        if first is None or first.starts == first.ends:
+            return text
         if any(counts) and self._period is not None:
             text += f" A count covers the {self._period:g} days that end with its date or period."
         elif any(counts) and self._like_numbers and not self._has_periods:
@@ -241,6 +244,7 @@ class Observations:
         left_out = int(present.sum()) - len(rows)
         name = getattr(column, "name", None)
         name = name if isinstance(name, str) and name != str(key) else ""
+        name = f"increase in {name}" if name and is_total else name
         guessed = not (is_total or since is times.starts)
         return Series(key, kind, rows, at[rows], since[rows], values[rows], left_out, name, guessed)
 

@@ -72,8 +72,11 @@ def date_axis(panel: Any, observations: Observations) -> None:
     if observations.calendar is None:
         return
     dates = require("matplotlib.dates", "plot")
-    locator = dates.AutoDateLocator(minticks=3, maxticks=8)
-    panel.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator))
+    locator = dates.AutoDateLocator(minticks=3, maxticks=7)
+    formatter = dates.ConciseDateFormatter(locator)
+    formatter.formats[2] = formatter.zero_formats[2] = "%d %b"  # ticks that are days apart
+    formatter.offset_formats[2] = "%Y"
+    panel.xaxis.set(major_locator=locator, major_formatter=formatter)
     start = observations.week_start
     panel.set_xlabel(f"date (weeks start on {start})" if start else "date")
 

@@ -26,11 +26,9 @@ def data_rows(table: Table, time: Sequence[int], values: Sequence[int], request:
 
     def has_time(row: Row) -> bool:
         text = row.at(time[0])
-        if text.isdecimal():
-            return True
-        if text not in verdicts:
+        if not text.isdecimal() and text not in verdicts:
             verdicts[text] = bool(_FIGURES.fullmatch(text)) or looks_like_date(text, request)
-        return verdicts[text]
+        return verdicts.get(text, True)
 
     def has_values(row: Row) -> bool:
         return any(looks_like_number(row.at(column)) for column in values)

@@ -52,15 +52,12 @@ def read_delimited(content: bytes, request: Request) -> Table:
 
 
 def _rows(text: str, separator: str) -> Iterator[Row]:
-    lines: Iterator[str] = io.StringIO(text)
-    if separator == " ":
-        lines = (line.strip() + "\n" for line in lines)
+    lines = (x.strip() + "\n" for x in io.StringIO(text)) if separator == " " else io.StringIO(text)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     line, strip = 1, trim if INVISIBLE.search(text) else str.strip
     try:
         for record in reader:
-            cells = list(map(strip, record))
-            if any(cells):
+            if any(cells := [*map(strip, record)]):
                 yield Row(line, cells)
             line = reader.line_num + 1
     except csv.Error as error:

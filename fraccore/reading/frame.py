@@ -4,6 +4,7 @@ import re
 import warnings
 from collections import Counter
 from datetime import datetime
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -20,9 +21,8 @@ _MOST_COUNTED_TIMES = 100_000
 
 def to_frame(selection: Selection, request: Request) -> Any:
     pd, timeline = require("pandas", "data"), selection.timeline
-    times = sorted(dict.fromkeys(timeline.times.values()))
-    is_dated = isinstance(times[0], datetime)
-    if not is_dated and (request.dates or request.clock):
+    times = [time for time, _ in groupby(sorted(timeline.times.values()))]
+    if not (is_dated := isinstance(times[0], datetime)) and (request.dates or request.clock):
         raise ReadError("the times are numbers, so dates and clock (--clock) do not apply.")
     if request.count:
         times = _without_gaps(times, timeline.period)
@@ -74,8 +74,8 @@ def _column(
     read = range(max(kept.start - before, 0), min(kept.stop + after, len(times)))
     if len(when) == len(times):  # one cell for each time
         cells = sorted(range(len(when)), key=when.__getitem__)[read.start : read.stop]
-        lines = [series.rows[i].line for i in cells]
-        values = list(map(series.number, [series.texts[i] for i in cells], lines))
+        lines, texts = [series.rows[i].line for i in cells], [series.texts[i] for i in cells]
+        values = series.number.column(texts, lines)
     else:
         groups: dict[Any, list[Entry]] = {times[i]: [] for i in read}
         for time, entry in zip(when, map(Entry, *series[:3]), strict=True):

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import cached_property
 
 from .cells import ReadError, StoredNumber, option, quote
@@ -80,8 +80,6 @@ class NumberReader:
             return math.nan
         if text in self._request.zeros:
             return 0.0
-        if len(text) < 16 and text.isascii() and text.isdigit():
-            return float(text)
         found = readings(text)
         if not found and is_missing(text, self._request):
             return math.nan
@@ -112,6 +110,12 @@ class NumberReader:
         if mark is not None and mark not in found:
             raise ReadError(f"{subject} is not a number with {option('decimal', mark)}.")
         return found[mark] if mark else next(iter(found.values()))
+
+    def column(self, texts: Collection[str], lines: Iterable[int]) -> list[float]:
+        marked = self._request.missing or self._request.zeros
+        if not marked and all(map(str.isdecimal, texts)) and max(map(len, texts)) < 16:
+            return list(map(float, texts))
+        return list(map(self, texts, lines))
 
     @cached_property
     def _own(self) -> list[str]:

@@ -39,7 +39,10 @@ def one_value_per_time(
                 raise _unsettled(entries[0], entries[1], labels)
     if request.duplicates in (None, "last"):
         return [number(entries[-1].text, entries[-1].row.line) for entries in groups.values()]
-    values = {time: [number(e.text, e.row.line) for e in group] for time, group in groups.items()}
+    values = {
+        time: number.column([e.text for e in group], (e.row.line for e in group))
+        for time, group in groups.items()
+    }
     if request.duplicates == "mean":
         return [sum(parts) / len(parts) for parts in values.values()]
     _refuse_double_counting(name, groups, values)

@@ -152,11 +152,10 @@ def filters(where: Any) -> dict[str, list[str]]:
     """The labels wanted in each column."""
     if not isinstance(where, Mapping):
         raise TypeError(f"where must be a mapping such as {{'region': 'North'}}, not {where!r}")
-    wanted = {}
-    for column, labels in where.items():
+    wanted = {column: cell_texts(f"where[{column!r}]", where[column]) for column in where}
+    for column, labels in wanted.items():
         names("a key of where", [column])
-        wanted[column] = cell_texts(f"where[{column!r}]", labels)
-        if not wanted[column]:
+        if not labels:
             raise ValueError(f"where[{column!r}] is empty, so no row would be kept")
     return wanted
 

@@ -49,11 +49,14 @@ def select(table: Table, request: Request) -> Selection:
     def reader(name: str, column: int) -> NumberReader:
         return NumberReader(name, (r.at(column) for r in table.rows), _columns(table), request)
 
-    whens = _time_texts(rows, time)
-    used = dict.fromkeys(whens, 0)  # in the file's order, each with its first line
-    used.update(zip(reversed(whens), (row.line for row in reversed(rows)), strict=True))
-    evidence = used if rows is table.rows else dict.fromkeys(_time_texts(table.rows, time))
-    number = reader(request.time[0], time[0])
+    def times_in(rows: list[Row]) -> list[str]:
+        return cells_in(rows, time[0]) if len(time) == 1 else [_joined(row, time) for row in rows]
+
+    whens, number = times_in(rows), reader(request.time[0], time[0])
+    used = dict(zip(whens, (row.line for row in rows), strict=True))
+    if len(used) < len(whens):  # cite the first line of each time
+        used.update(zip(reversed(whens), (row.line for row in reversed(rows)), strict=True))
+    evidence = used if rows is table.rows else dict.fromkeys(times_in(table.rows))
     timeline = read_times(used, list(evidence), number, request)
     series = {
         name: Series(whens, cells_in(rows, column), rows, reader(name, column))
@@ -107,10 +110,6 @@ def _columns(table: Table) -> Iterator[list[str]]:
 
 def _other_columns(table: Table, taken: list[int]) -> dict[int, str]:
     return {i: table.header.cells[i] for i in sorted({*range(len(table.header.cells))} - {*taken})}
-
-
-def _time_texts(rows: list[Row], time: list[int]) -> list[str]:
-    return cells_in(rows, time[0]) if len(time) == 1 else [_joined(row, time) for row in rows]
 
 
 def _joined(row: Row, time: list[int]) -> str:

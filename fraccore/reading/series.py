@@ -74,8 +74,7 @@ def read_series(
     missing, zeros : further markers of a missing value, such as -999; markers of 0, such as "-"
     date_format : "dmy", "mdy", "ymd", "excel", "number" or a `strptime` pattern
     weeks : "iso" or "mmwr". A date then stands for the week that holds it.
-    decimal : "." or ","
-    sheet, encoding : the workbook's sheet; the text's encoding
+    decimal, sheet, encoding : "." or ","; the workbook's sheet; the text's encoding
     dates : index the frame by dates or, for weeks, months and quarters, by periods
     count : in place of `columns`, for a line list: the name to give the number of rows per time
     undated, clock : "drop" leaves out the rows without a time; the time of day
@@ -113,6 +112,8 @@ def _table(content: bytes, request: Request) -> Table:
     if content.startswith(_ZIP_SIGNATURE):
         if request.encoding is not None:
             raise ReadError("this is a workbook, so encoding (--encoding) does not apply")
+        if request.percent == "points":
+            raise ReadError("a workbook stores 5% as 0.05, so percent (--percent) must be fraction")
         return read_workbook(content, request)
     for signature, kind in _OTHER_FORMATS.items():
         if content.startswith(signature):

@@ -22,7 +22,7 @@ from .weeks import is_iso_notation, numbering_shown, week_holding, week_start, y
 _SMALLEST_DATE_CODE = 10_000
 # The last month, day of a month, week and day of a year: counters that then start again at 1.
 _CYCLE_ENDS = (12, 28, 29, 30, 31, 52, 53, 365, 366)
-_PLAIN_NUMBER = re.compile(r"\d{1,7}|\d+[.,]\d+")  # which no date looks like
+_PLAIN_NUMBER = re.compile(r"[0-9]{1,7}|[0-9]+[.,][0-9]+")  # which no date looks like
 _WEEKS = {"iso": "W-SUN", "mmwr": "W-SAT"}  # pandas names a week by its last day
 _INSTANT = timedelta(microseconds=1)
 
@@ -52,14 +52,15 @@ def read_times(
         return Timeline(starts, request.weeks, _WEEKS[request.weeks])
     if request.weeks or len(request.time) == 2 or year_and_week(first):
         return _weeks(used, column, request.weeks)
-    are_numbers = sum(text.isdecimal() or bool(readings(text)) for text in used) * 2 > len(used)
+    others = list(filterfalse(_PLAIN_NUMBER.fullmatch, used))
+    are_numbers = sum(not readings(text) for text in others) * 2 < len(used)
     if not are_numbers and year_and_week(first, bare=True):
         raise ReadError(
             f"line {line}: {quote(first)} could be a month or a week. Choose with "
             f"{option('date_format', '%Y' + first[4] + '%m')}, {option('weeks', 'iso')} or "
             f"{option('weeks', 'mmwr')}."
         )
-    if are_numbers and not any(map(possible_dates, filterfalse(_PLAIN_NUMBER.fullmatch, used))):
+    if are_numbers and not any(map(possible_dates, others)):
         timeline = _numbers(used, number)
         _refuse_calendar_numbers(timeline.times, used)
         return timeline
@@ -92,11 +93,11 @@ def _each(used: dict[str, int], read: Callable[[str], Any], fault: str) -> dict[
 
 
 def _numbers(used: dict[str, int], number: NumberReader) -> Timeline:
-    def read(text: str) -> float | None:
-        time = number(text, used[text]) if text.isdecimal() or readings(text) else math.nan
-        return None if math.isnan(time) else time
-
-    return Timeline(_each(used, read, "is not a time. Correct or delete the row"))
+    plain = [text if text.isdecimal() or readings(text) else "" for text in used]
+    times = dict(zip(used, number.column(plain, used.values()), strict=True))
+    if any(map(math.isnan, times.values())):
+        _each(used, lambda text: None if math.isnan(times[text]) else 1, "is not a time")
+    return Timeline(times)
 
 
 def _refuse_calendar_numbers(times: dict[str, float], used: dict[str, int]) -> None:
@@ -110,12 +111,10 @@ def _refuse_calendar_numbers(times: dict[str, float], used: dict[str, int]) -> N
             f"{option('weeks', 'iso')} or {option('weeks', 'mmwr')} a year and week, and a "
             f"pattern such as {option('date_format', '%Y%m')} anything else."
         )
-    steps = list(pairwise(times)) if 1 in times.values() else []
-    falls = [(a, b) for a, b in steps if times[b] < times[a]]
-    rises = [(b, a) for a, b in steps if times[b] > times[a]]
-    for odd_steps in (falls, rises):
+    texts, steps = list(times), np.diff(list(times.values()))
+    for odd_steps, direction in ((np.flatnonzero(steps < 0), 1), (np.flatnonzero(steps > 0), -1)):
         if len(odd_steps) == 1 and len(steps) > 1:
-            high, low = odd_steps[0]
+            high, low = texts[odd_steps[0] : odd_steps[0] + 2][::direction]
             if times[high] in _CYCLE_ENDS and times[low] == 1:
                 raise ReadError(
                     f"line {used[low]}: the time starts again at {quote(low)} next to "

@@ -128,6 +128,7 @@ WIDE = {"time": None, "columns": "11 Norte"}
         (WEEKS, WIDE, "--weeks mmwr"),
         (WEEKS.replace("2024", "2023,2024"), WIDE | {"weeks": "iso"}, "one year"),
         (table([0], ["5%"]), {}, "--percent points"),
+        (b"PK\x03\x04", {"percent": "points"}, "stores 5% as 0.05"),
         (table([0, 1]), {"dates": True}, "times are numbers"),
         ('[\n {"date": "25.02.2020", "cases": 2}\n]', {}, "this is JSON"),
         ("d,m,y,cases\n3,4,2020,5", {"time": ("d", "m", "y")}, "year, month, day"),
