@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import partial
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
 from .._support.arrays import Array, by_state, whole_number
+from .._support.resources import usable_cores
 from ..equations.model import Model, compiled
 from ..errors import SolverError, warn_accuracy
 from ..solvers.derivatives import derivative_of
@@ -19,6 +21,7 @@ from .losses import loss_named
 from .observations import Observations
 from .options import expressions_in
 from .predictor import RTOL, Predictor
+from .progress import Stages
 from .result import Fit
 from .search import Search
 from .unknowns import Unknowns
@@ -38,6 +41,7 @@ if TYPE_CHECKING:
     Entries: TypeAlias = Entry | Sequence[Entry] | Mapping[str, Entry] | Array
 
 MOST_STARTS = 1000
+MOST_WORKERS = 1024
 
 
 def fit(
@@ -61,6 +65,8 @@ def fit(
     initial_derivatives: Sequence[Entries | Sequence[Entry | None]] | None = None,
     derivative: Derivative = "caputo",
     cumulative: bool | Sequence[Name] = False,
+    workers: int | None = None,
+    progress: bool | float = False,
 ) -> Fit:
     """Estimate the values marked `Free` by maximum likelihood, and compare with order 1.
 
@@ -97,6 +103,8 @@ def fit(
         A count whose interval begins at t0 includes the jump there.
     cumulative : True, or some series
         Their data are running totals. With `new_cases`, a count spans any gap between two.
+    workers : the number of threads, by default as in `solve_many`. The result is the same for any.
+    progress : show a progress bar
 
     Raises
     ------
@@ -121,6 +129,8 @@ def fit(
         whole_number("starts", starts, 1, MOST_STARTS)
     whole_number("seed", seed, 0, 2**64)
     observations = Observations(t, data, t0, new_cases, period, cumulative)
+    threads = usable_cores() if workers is None else workers
+    threads = whole_number("workers", threads, 1, MOST_WORKERS)
     formulas = np.array(by_state("y0", y0, model.states), object).ravel()
     expressions = [*(series.key for series in observations.series), *formulas]
     expressions += expressions_in([history, events])
@@ -141,13 +151,16 @@ def fit(
     likelihood = loss_named(loss)(observations, len(unknowns.names))
 
     def explored(unknowns: Unknowns, options: Options) -> Search:
-        search = Search(Predictor(model, unknowns, observations, options), likelihood)
-        search.explore(starts or 4 + 2 * len(unknowns.names), np.random.default_rng(seed))
+        search = Search(Predictor(model, unknowns, observations, options, threads), likelihood)
+        count = starts or 4 + 2 * len(unknowns.names)
+        search.explore(count, np.random.default_rng(seed), stages.next())
         return search
 
-    with np.errstate(all="ignore"):  # trial points may overflow, and are then passed over
+    compared = not (unknowns.only_order_one or unknowns.unlike_order_one)
+    # Trial points may overflow, and are then passed over.
+    with np.errstate(all="ignore"), Stages(progress, (1 + compared) * (1 + profile)) as stages:
         search, ordinary = explored(unknowns, options), None
-        if not (unknowns.only_order_one or unknowns.unlike_order_one):
+        if compared:
             kept = {name: free for name, free in frees.items() if name not in idle}
             ordinary = explored(Unknowns(model, kept, y0, 1, None, observations), plain)
             _exchange_optima(search, ordinary)
@@ -158,7 +171,7 @@ def fit(
                 f"the model cannot be solved at any starting point. At the first{where}, "
                 f"{search.predict.failure(start)}"
             )
-        intervals = profile_intervals if profile else wald_intervals
+        intervals = partial(profile_intervals, stages=stages) if profile else wald_intervals
         order_one = None
         if ordinary is not None and ordinary.found:
             before = ordinary.best.cost
@@ -188,8 +201,7 @@ def _seed(target: Search, source: Search) -> None:
 
 def _check_accuracy(search: Search) -> None:
     predict, best = search.predict, search.best
-    options = predict.options._replace(rtol=RTOL / 100)
-    tighter = Predictor(predict.model, predict.unknowns, predict.observations, options)
+    tighter = predict.with_rtol(RTOL / 100)
     change = abs(tighter(best.point[None])[0] - best.mean) / predict.observations.sizes(best.mean)
     if change.max() > 1e-6:
         warn_accuracy(

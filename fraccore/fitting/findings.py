@@ -9,10 +9,12 @@ from .._support.arrays import Array
 from .._support.names import listing
 from ..solvers.derivatives import derivative_of
 from .intervals import Intervals, cost_threshold
-from .losses import SMALLEST_MEAN, Counts, Poisson, Squares
+from .losses import SMALLEST_MEAN, Counts, Loss, Poisson, Squares
 from .search import Search
 
 _CLEAR_AIC_GAIN = 2.0
+_VISIBLE_RMSE_GAIN = 1e-5  # relative; a smaller one does not show in the summary
+_CLEARLY_WORSE = 0.01  # as a difference of log-likelihoods
 
 
 def unidentifiable(search: Search, intervals: Intervals) -> dict[str, str]:
@@ -41,6 +43,7 @@ def on_bound(search: Search, intervals: Intervals) -> dict[str, str]:
 
 def cautions(search: Search, intervals: Intervals) -> Iterator[str]:
     values = search.unknowns.values(search.best.point)
+    yield from _worse_than_a_constant(search)
     for name, reason in unidentifiable(search, intervals).items():
         yield f"{name} is not identifiable: {reason}."
     for name, side in on_bound(search, intervals).items():
@@ -86,6 +89,33 @@ def memory_verdict(gain: float, alpha: Array, order_one_bounds: tuple[str, ...])
             "the gap."
         )
     return verdict
+
+
+def aic_against_rmse(loss: Loss, aic_gain: float, rmse_gain: float, extra: int) -> Iterator[str]:
+    """The gains are those of the fit over order 1, which has `extra` fewer free values."""
+    if aic_gain * rmse_gain >= 0 or abs(rmse_gain) < _VISIBLE_RMSE_GAIN:
+        return
+    if (aic_gain + 2 * extra) * rmse_gain > 0:
+        reason = "the closer fit does not gain enough to pay for its further free values"
+    else:
+        if isinstance(loss, Counts):
+            errors = "each error by the scatter expected at that count"
+        else:
+            errors = "each series by its own scatter" if loss.weights is None else "the values"
+        reason = f"the likelihood weighs {errors}, while the largest errors rule the RMSE"
+    yield f"The AIC prefers the fit with the larger RMSE: {reason}."
+
+
+def _worse_than_a_constant(search: Search) -> Iterator[str]:
+    loss, best = search.loss, search.best
+    for series, part in zip(loss.observations.series, loss.observations.parts, strict=True):
+        mean, weights = best.mean.copy(), None if loss.weights is None else loss.weights[part]
+        mean[part] = np.average(series.values, weights=weights)
+        if loss.cost(mean, loss.best_noise(mean)) < best.cost - _CLEARLY_WORSE:
+            yield (
+                f"{series.name}: the fit is worse than a constant, so do not trust the estimates "
+                "or the notes on them. Check the model, the fixed values and the bounds."
+            )
 
 
 def _rival_optimum(search: Search, intervals: Intervals) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""Derivatives of the model's values by second-order differences."""
+"""Derivatives of the model's values by differences."""
 
 import numpy as np
 
@@ -9,6 +9,7 @@ _STEP = 1e-4  # about the cube root of the solver's real error
 _NOISE = 30 * RTOL  # a smaller relative change may be the solver's own
 _CLEAR, _CURVED = 1e-7, 1e-2  # relative changes between these give a good quotient
 _RESCALINGS = 4
+_ROUGH_STEP = 3e-4  # about the root of the real error of a rough run
 
 
 def sensitivities(predict: Predictor, point: Array, centre: Array, columns: Array) -> Array:
@@ -40,3 +41,28 @@ def sensitivities(predict: Predictor, point: Array, centre: Array, columns: Arra
         steps[pending] *= factors
         pending = pending[factors != 1]
     return result.T
+
+
+def rough_sensitivities(predict: Predictor, points: Array, centres: Array) -> Array:
+    """By one-sided differences at many points, shaped (points, observations, coordinates)."""
+    box, count = predict.unknowns.box, points.shape[1]
+    sizes = np.array([predict.observations.sizes(centre) for centre in centres])
+    result = np.zeros((points.size, centres.shape[1]))
+    steps, pending = np.full(points.size, _ROUGH_STEP), np.arange(points.size)
+    for _ in range(_RESCALINGS):
+        if not len(pending):
+            break
+        row, moved = np.divmod(pending, count)
+        trials, h = points[row], steps[pending]
+        there = points[row, moved] + h
+        h = np.where((there > box.upper[moved]) | (there < box.lower[moved]), -h, h)
+        trials[np.arange(len(row)), moved] += h
+        changes = predict(trials) - centres[row]
+        change = (abs(changes) / sizes[row]).max(axis=1)
+        result[pending] = np.where((change > _NOISE)[:, None], changes / h[:, None], 0)
+        faint = (change < _CLEAR) & (abs(h) < 0.01)
+        # A trial that has failed is repeated on the other side.
+        factors = np.select([np.isnan(change), change > 10 * _CURVED, faint], [-1, 0.02, 500], 1)
+        steps[pending] = h * factors
+        pending = pending[factors != 1]
+    return result.reshape(len(points), count, -1).transpose(0, 2, 1)

@@ -9,6 +9,7 @@ from scipy.special import ndtri, stdtrit
 
 from .._support.arrays import Array
 from .gradients import sensitivities
+from .progress import Stages
 from .search import Candidate, Effort, Search
 
 _UPPER_TAIL = 0.975
@@ -59,12 +60,12 @@ def wald_intervals(search: Search) -> Intervals:
     return Intervals(low, high, curvature.inert, curvature.confounded, "Wald")
 
 
-def profile_intervals(search: Search) -> Intervals:
+def profile_intervals(search: Search, stages: Stages) -> Intervals:
     """Where the cost, with all else refitted, has risen by the threshold.
 
     A better optimum met on the way is added to `search`, and the profiles begin again.
     """
-    box = search.box
+    box, report = search.box, stages.next()
     for restart in range(_MOST_RESTARTS + 1):
         best = search.best
         _, widths, inert, confounded = _curvature(search)
@@ -72,6 +73,7 @@ def profile_intervals(search: Search) -> Intervals:
         for index, width in enumerate(widths):
             for side in (0, 1):
                 ends[side, index] = _profile_end(search, index, ends[side, index], width, visited)
+                report((2 * index + side + 1) / ends.size)
         lowest = min(visited, key=lambda candidate: candidate.cost)
         if lowest.cost > best.cost - _BETTER or restart == _MOST_RESTARTS:
             break

@@ -1,6 +1,7 @@
 """Error distributions. Each turns its likelihood into residuals for a least-squares solver."""
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -13,7 +14,9 @@ from .observations import Observations
 from .predictor import RTOL
 
 SMALLEST_MEAN = 1e-7
+_LARGEST_RATE = 1e18  # for which NumPy draws Poisson numbers
 _DISPERSIONS = (1e-3, 1e8)  # at the upper end, the negative binomial is Poisson's distribution
+_LOG_DISPERSIONS = np.linspace(*np.log(_DISPERSIONS), 40)
 
 
 class Loss(ABC):
@@ -21,11 +24,24 @@ class Loss(ABC):
 
     title: ClassVar[str]
     noise_name: ClassVar[str] = ""
+    weights: Array | None = None  # for each value
 
     def __init__(self, observations: Observations, free: int) -> None:
         self.observations, self.y = observations, observations.values
         self.groups = observations.parts  # each has a noise parameter of its own
         self.noise_moves_optimum = True
+
+    @cached_property
+    def _w(self) -> Array:
+        return np.ones(len(self.y)) if self.weights is None else self.weights
+
+    def rough_noise(self, mean: Array) -> Array:
+        """Close to `best_noise`, and perhaps quicker."""
+        return self.best_noise(mean)
+
+    @abstractmethod
+    def simulate(self, mean: Array, noise: Array, rng: np.random.Generator) -> Array:
+        """Random data of weight 1 about the model's values."""
 
     @abstractmethod
     def best_noise(self, mean: Array) -> Array:
@@ -59,18 +75,24 @@ class Squares(Loss):
     def best_noise(self, mean: Array) -> Array:
         noise = np.empty_like(mean)
         for group in self.groups:
-            spread = np.sqrt(np.mean((self.y[group] - mean[group]) ** 2))
-            noise[group] = max(spread, self._least_noise[group].max())
+            spread = np.sqrt(np.mean(self._w[group] * (self.y[group] - mean[group]) ** 2))
+            least = self._least_noise[group].max() * np.sqrt(self._w[group].min())
+            noise[group] = max(spread, least)
         return noise
 
     def cost(self, mean: Array, noise: Array) -> float:
+        noise = self.deviations(mean, noise)
         return float(np.sum(np.log(2 * np.pi * noise**2) + ((self.y - mean) / noise) ** 2) / 2)
 
     def residuals(self, mean: Array, noise: Array) -> tuple[Array, Array]:
+        noise = self.deviations(mean, noise)
         return (self.y - mean) / noise, -1 / noise
 
     def deviations(self, mean: Array, noise: Array) -> Array:
-        return noise
+        return noise / np.sqrt(self._w)
+
+    def simulate(self, mean: Array, noise: Array, rng: np.random.Generator) -> Array:
+        return rng.normal(mean, noise)
 
 
 class Counts(Loss):
@@ -98,12 +120,20 @@ class Counts(Loss):
         size = np.sqrt(2 * abs(self._half_deviance(mu, noise)))
         residuals = np.where(close, gap / np.sqrt(variance), np.sign(gap) * size)
         slopes = np.where(close, -1 / np.sqrt(variance), -gap / variance / residuals)
-        return residuals, slopes * mu / np.hypot(mean, 2 * SMALLEST_MEAN)
+        root = np.sqrt(self._w)
+        return root * residuals, root * slopes * mu / np.hypot(mean, 2 * SMALLEST_MEAN)
 
     def deviations(self, mean: Array, noise: Array) -> Array:
         mu = _positive(mean)
         # A mean held above 0 does not respond to the model, and carries no information.
-        return np.sqrt(mu + mu**2 / noise) * np.hypot(mean, 2 * SMALLEST_MEAN) / mu
+        return np.sqrt((mu + mu**2 / noise) / self._w) * np.hypot(mean, 2 * SMALLEST_MEAN) / mu
+
+    def simulate(self, mean: Array, noise: Array, rng: np.random.Generator) -> Array:
+        rates = _positive(mean)
+        if self.groups:
+            rates = rng.gamma(noise, rates / noise)
+        counts = rng.poisson(np.minimum(rates, _LARGEST_RATE))
+        return np.where(rates < _LARGEST_RATE, counts, rates)
 
 
 class Poisson(Counts):
@@ -118,7 +148,7 @@ class Poisson(Counts):
 
     def cost(self, mean: Array, noise: Array) -> float:
         mu = _positive(mean)
-        return float(np.sum(mu - self.y * np.log(mu) + gammaln(self.y + 1)))
+        return float(self._w @ (mu - self.y * np.log(mu) + gammaln(self.y + 1)))
 
     def _half_deviance(self, mean: Array, noise: Array) -> Array:
         return xlogy(self.y, self.y / mean) - (self.y - mean)
@@ -131,15 +161,32 @@ class NegativeBinomial(Counts):
         noise, mu = np.empty_like(mean), _positive(mean)
         for group in self.groups:
             best = minimize_scalar(
-                lambda log_k, y, mu: _negative_binomial_cost(y, mu, np.exp(log_k)),
+                lambda log_k, y, mu, w: w @ _negative_binomial_costs(y, mu, np.exp(log_k)),
                 bounds=np.log(_DISPERSIONS),
-                args=(self.y[group], mu[group]),
+                args=(self.y[group], mu[group], self._w[group]),
             )
             noise[group] = np.exp(best.x)
         return noise
 
+    def rough_noise(self, mean: Array) -> Array:
+        """The vertex of a parabola through the best points of a grid."""
+        noise, grid = np.empty_like(mean), _LOG_DISPERSIONS
+        terms = self._grid_choices + _odds(self.y, _positive(mean), np.exp(grid)[:, None])
+        for group in self.groups:
+            costs = terms[:, group] @ self._w[group]
+            best, shift = int(costs.argmin()), 0
+            if 0 < best < len(grid) - 1:
+                before, here, after = costs[best - 1 : best + 2]
+                shift = (before - after) / (2 * ((before - here) + (after - here)))
+            noise[group] = np.exp(grid[best] + shift * (grid[1] - grid[0]))
+        return noise
+
+    @cached_property
+    def _grid_choices(self) -> Array:
+        return _choices(self.y, np.exp(_LOG_DISPERSIONS)[:, None])
+
     def cost(self, mean: Array, noise: Array) -> float:
-        return _negative_binomial_cost(self.y, _positive(mean), noise)
+        return float(self._w @ _negative_binomial_costs(self.y, _positive(mean), noise))
 
     def _half_deviance(self, mean: Array, noise: Array) -> Array:
         y = self.y
@@ -173,7 +220,14 @@ def _log_ratio(a: Array, b: Array, difference: Array) -> Array:
     return np.sign(difference) * np.log1p(abs(difference) / np.minimum(a, b))
 
 
-def _negative_binomial_cost(y: Array, mu: Array, k: Any) -> float:
+def _negative_binomial_costs(y: Array, mu: Array, k: Array) -> Array:
+    return _choices(y, k) + _odds(y, mu, k)
+
+
+def _choices(y: Array, k: Array) -> Array:
     # Gamma(y + k) / (Gamma(k) y!) = 1 / ((y + k) B(k, y + 1)), which does not cancel for large k
-    choices = np.log(y + k) + betaln(k, y + 1)
-    return float(np.sum(choices + k * np.log1p(mu / k) + y * np.log1p(k / mu)))
+    return np.log(y + k) + betaln(k, y + 1)
+
+
+def _odds(y: Array, mu: Array, k: Array) -> Array:
+    return k * np.log1p(mu / k) + y * np.log1p(k / mu)

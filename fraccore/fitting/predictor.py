@@ -15,19 +15,17 @@ from .extension import with_counters
 from .observations import Observations
 from .options import check_events, for_counters
 from .sliding import SlidingWatch
+from .threads import Runner
 from .unknowns import Inputs, Unknowns
 
 # Tight enough that a change in the solver's steps does not show in a difference quotient.
 RTOL = 1e-10
+ROUGH_RTOL = 1e-5  # for screening; the real error is usually far smaller
 # A trial point that needs more has failed: wide bounds can hold oscillations that take hours.
 MOST_STEPS = 20_000
 _STEPS_PER_BREAK = 100  # allowed beyond that, for each row of a table and each timed event
-_ROWS_AT_ONCE = 32
+_NUMBERS_AT_ONCE = 1_000_000  # in the states of one batch of runs
 _PLAIN = Options(RTOL)
-
-
-class _TooManySteps(Exception):
-    pass
 
 
 class Predictor:
@@ -39,8 +37,10 @@ class Predictor:
         unknowns: Unknowns,
         observations: Observations,
         options: Options = _PLAIN,
+        workers: int = 1,
     ) -> None:
         """`atol` is chosen here."""
+        self.workers = workers
         self.model, self.unknowns, self.observations = model, unknowns, observations
         series = observations.series
         keys = [0 if one.new_cases == "rate" else one.key for one in series]
@@ -50,7 +50,9 @@ class Predictor:
         self._columns = [np.searchsorted(self._times, (one.times, one.since)) for one in series]
         solved = with_counters(model, rates)
         self._width = len(solved.states)
-        check_memory(_ROWS_AT_ONCE * self._width * len(self._times), "the fit", "Use fewer times.")
+        self._rows_at_once = max(workers + 1, _NUMBERS_AT_ONCE // (self._width * len(self._times)))
+        numbers = self._rows_at_once * self._width * len(self._times)
+        check_memory(numbers, "the fit", "Use fewer times.")
         self.options = options._replace(atol=1e-3 * options.rtol * self._smallest_size())
         check_events(Radau(self._problem(model), self.options), observations)
         counted = for_counters(self.options, len(model.states), len(rates))
@@ -60,18 +62,27 @@ class Predictor:
             for i, one in enumerate(series)
             if one.new_cases != "rate" and compiled(model).compares_states
         }
-        self._stepper = self._method.stepper()
-        self._most_steps = MOST_STEPS + _STEPS_PER_BREAK * self._breaks()
+        self._run = Runner(self._method, MOST_STEPS + _STEPS_PER_BREAK * self._breaks(), workers)
+
+    def with_rtol(self, rtol: float) -> "Predictor":
+        options = self.options._replace(rtol=rtol)
+        return Predictor(self.model, self.unknowns, self.observations, options, self.workers)
+
+    def rough(self) -> "Predictor":
+        """A quicker one, unless sliding has to be watched, which takes accurate runs."""
+        needed = any(watch.is_needed for watch in self.watches.values())
+        return self if needed else self.with_rtol(ROUGH_RTOL)
 
     def __call__(self, points: Array) -> Array:
-        values = np.empty((len(points), len(self.observations.values)))
-        for first in range(0, len(points), _ROWS_AT_ONCE):
-            rows = slice(first, first + _ROWS_AT_ONCE)
-            inputs = self.unknowns.inputs(points[rows])
-            for row, params, y0, states in zip(
-                values[rows], inputs.params, inputs.y0, self._solve(inputs)[0], strict=True
-            ):
-                self._observe(params, y0, states, row)
+        return self.at(self.unknowns.box.values(points))
+
+    def at(self, free_values: Array) -> Array:
+        """For rows of the free values themselves."""
+        values = np.empty((len(free_values), len(self.observations.values)))
+        for first in range(0, len(values), self._rows_at_once):
+            rows = slice(first, first + self._rows_at_once)
+            inputs = self.unknowns.inputs_at(free_values[rows])
+            self._observe(inputs, self._solve(inputs)[0], values[rows])
         values[~(abs(values) < 1e140).all(axis=1)] = np.nan  # squares have to stay finite
         return values
 
@@ -84,7 +95,9 @@ class Predictor:
             return f"{error}."
         status, reached, unstable_at = self._solve(inputs)[1][0]
         if status == Status.TOO_MANY_STEPS:
-            return f"it takes more than {self._most_steps:,} steps, which is the limit in a fit."
+            return (
+                f"it takes more than {self._run.most_steps:,} steps, which is the limit in a fit."
+            )
         if status == Status.NOT_FINITE:
             model = compiled(self._method.problem.rhs).with_values(inputs.params[0])
             for t in (reached, self.observations.t_end):
@@ -131,42 +144,34 @@ class Predictor:
             for i in range(count if count > 1 else 0):
                 states[i], outcomes[i] = self._solve(Inputs(*(x[i : i + 1] for x in inputs)))
             return states, outcomes
-        stepper = self._stepper
-        # Several rows are the close neighbours of a point that has passed the limit.
-        stepper.monitor = self._limit_steps if count == 1 else None
-        try:
-            stepper.solve_members(*rows, states, outcomes)  # type: ignore[call-arg]
-            if count == 1:  # the monitor runs by the clock, and the outcome must not depend on it
-                self._limit_steps(stepper.reached)
-        except _TooManySteps:
-            states[:], outcomes[:] = np.nan, (Status.TOO_MANY_STEPS, stepper.reached, np.nan)
-        finally:
-            stepper.monitor = None
+        self._run(*rows, states, outcomes)
         return states, outcomes
 
-    def _limit_steps(self, reached: float) -> None:
-        if self._stepper.steps > self._most_steps:
-            raise _TooManySteps
-
-    def _observe(self, params: Array, y0: Array, states: Array, out: Array) -> None:
-        if np.isnan(states[0, -1]):  # where() and max() could hide a failed run
-            out[:] = np.nan
-            return
+    def _observe(self, inputs: Inputs, states: Array, out: Array) -> None:
+        """`states` is shaped (runs, states, times), and `out` (runs, observations)."""
         n, observations = len(self.model.states), self.observations
-        curves = self._observed(self._times, states[:n], params)
-        for i, watch in self.watches.items():
-            watch.look(params, states[:n, self._columns[i][0]])
+        failed = np.isnan(states[:, 0, -1])  # where() and max() could hide a failed run
+        curves = np.zeros((len(states), len(observations.series), len(self._times)))
+        if any(series.new_cases != "rate" for series in observations.series):
+            for run in np.flatnonzero(~failed):
+                params, y = inputs.params[run], states[run, :n]
+                curves[run] = self._observed(self._times, y, params)
+                for i, watch in self.watches.items():
+                    watch.look(params, y[:, self._columns[i][0]])
         earlier = curves.copy()
         if self.options.derivative != "caputo" and self._times[0] == observations.t0:
             # The jump at the start belongs to the interval that begins there.
-            earlier[:, :1] = self._observed(observations.t0, y0[:, None], params)
-        counters = iter(states[n:])
-        for series, part, curve, start, (now, before) in zip(
-            observations.series, observations.parts, curves, earlier, self._columns, strict=True
+            for run, (params, y0) in enumerate(zip(inputs.params, inputs.y0, strict=True)):
+                earlier[run, :, :1] = self._observed(observations.t0, y0[:, None], params)
+        counters = iter(range(n, self._width))
+        for i, (series, part) in enumerate(
+            zip(observations.series, observations.parts, strict=True)
         ):
+            curve, start, (now, before) = curves[:, i], earlier[:, i], self._columns[i]
             if series.new_cases == "rate":
-                curve = start = next(counters)
-            out[part] = curve[now] - start[before] if series.new_cases else curve[now]
+                curve = start = states[:, next(counters)]
+            out[:, part] = curve[:, now] - start[:, before] if series.new_cases else curve[:, now]
+        out[failed] = np.nan
 
     def _smallest_size(self) -> float:
         """Of the initial values and the series, so that atol follows the user's units."""

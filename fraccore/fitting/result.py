@@ -92,6 +92,9 @@ class Fit:
         notes = list(findings.cautions(search, intervals))
         if order_one is not None:
             gain = order_one.aic - self.aic
+            closer = (order_one.rmse - self.rmse) / (self.rmse or 1)
+            extra = len(self.estimates) - len(order_one.estimates)
+            notes += findings.aic_against_rmse(loss, gain, closer, extra)
             notes.append(findings.memory_verdict(gain, self.solution.alpha, order_one.on_bound))
         elif not unknowns.only_order_one:
             reason = unknowns.unlike_order_one or "the solver fails at that order"

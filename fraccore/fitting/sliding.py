@@ -30,6 +30,10 @@ class SlidingWatch:
         self.name, self._times, self._t0 = series.name, series.times, t0
         self._heights = equations.lower(graph, shared) if shared else None
 
+    @property
+    def is_needed(self) -> bool:
+        return self._heights is not None
+
     def look(self, params: Array, states: Array) -> None:
         """`states` has a column for each of the series' times."""
         if self._heights is None or self.time is not None:

@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from .._support.arrays import Array, by_state
 from .._support.groups import rows_in
 from .._support.names import listing, suggestion
+from ..equations.compiled import Formulas
 from ..equations.model import Model, compiled
 from ..solvers.arguments import (
     HIGHEST_ORDER,
@@ -94,18 +96,30 @@ class Unknowns:
             return "with D in the equations, that is not the model without memory"
         return "an order may exceed 2" if self.highest.max() > 2 else ""
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_formulas"}
+
+    @cached_property
+    def _formulas(self) -> Formulas:
+        return compiled(self._model).formulas(self._formula_texts, "y0")
+
     def inputs(self, points: Array) -> Inputs:
         """For points in the box's coordinates, shaped (points, free values)."""
-        inputs = Inputs(*(fixed[None].repeat(len(points), axis=0) for fixed in self._fixed))
-        for values, (field, columns) in zip(self.box.values(points).T, self._places, strict=True):
+        return self.inputs_at(self.box.values(points))
+
+    def inputs_at(self, rows: Array) -> Inputs:
+        """For rows of the free values themselves."""
+        inputs = Inputs(*(fixed[None].repeat(len(rows), axis=0) for fixed in self._fixed))
+        for values, (field, columns) in zip(rows.T, self._places, strict=True):
             getattr(inputs, field)[:, columns] = values[:, None]
         compiled(self._model).follow_orders(inputs.params, inputs.alpha)
         if self._derived:
             t0 = self._observations.t0
             for params, y0 in zip(inputs.params, inputs.y0, strict=True):
                 y0[self._derived] = self._formulas(t0, y0[:, None], params)[:, 0]
-        for k, slopes in enumerate(np.hsplit(inputs.dy0, inputs.dy0.shape[1] // len(self.highest))):
-            slopes[inputs.alpha <= k + 1] = 0
+        n = len(self.highest)
+        for k in range(inputs.dy0.shape[1] // n):
+            inputs.dy0[:, k * n : (k + 1) * n][inputs.alpha <= k + 1] = 0
         return inputs
 
     def values(self, point: Array) -> dict[str, float]:
@@ -132,7 +146,8 @@ class Unknowns:
     def _initial_values(self, entries: list[Any]) -> Array:
         equations = compiled(self._model)
         self._derived = [i for i, entry in enumerate(entries) if isinstance(entry, str)]
-        graph, nodes = equations.extend([entries[i] for i in self._derived], "y0")
+        self._formula_texts = [entries[i] for i in self._derived]
+        graph, nodes = equations.extend(self._formula_texts, "y0")
         used = {graph.nodes[node].name for node in graph.reachable(nodes)}
         for index in self._derived:
             if equations.states[index] in used:
@@ -141,8 +156,6 @@ class Unknowns:
                     "it, directly or through a definition; write it out in numbers, parameters and "
                     "the other states"
                 )
-        if self._derived:
-            self._formulas = equations.lower(graph, nodes)
         entries = [
             _starting_at(entry, self._observations.guess(state))
             if isinstance(entry, Free)
