@@ -33,7 +33,7 @@ if TYPE_CHECKING:
         reproduction_number,
     )
     from .ensembles import Ensemble, solve_many
-    from .fitting import Fit, Free, fit
+    from .fitting import Fit, Forecast, Free, fit
     from .models.scenario import Scenario, scenario
     from .reading import read_series
     from .samples import fractional_derivative, fractional_integral
@@ -51,6 +51,7 @@ __all__ = [
     "Equilibrium",
     "Event",
     "Fit",
+    "Forecast",
     "Free",
     "Model",
     "ReproductionNumber",
@@ -82,7 +83,7 @@ _LAZY = {
         ".analysis": "Analysis Equilibria Equilibrium ReproductionNumber "
         "analyze equilibria is_stable reproduction_number",
         ".ensembles": "Ensemble solve_many",
-        ".fitting": "Fit Free fit",
+        ".fitting": "Fit Forecast Free fit",
         ".models.scenario": "Scenario scenario",
         ".reading": "read_series",
         ".solvers.derivatives": "AtanganaBaleanu CaputoFabrizio",

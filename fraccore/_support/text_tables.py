@@ -1,5 +1,6 @@
 """Plain-text tables."""
 
+import textwrap
 from collections.abc import Sequence
 
 
@@ -11,3 +12,9 @@ def text_table(rows: Sequence[Sequence[str]], align: str = "<>", indent: str = "
         "  ".join(f"{cell:{signs[i]}{widths[i]}}" for i, cell in enumerate(row)) for row in rows
     )
     return "\n".join((indent + line).rstrip() for line in lines)
+
+
+def bullets(notes: Sequence[str]) -> str:
+    return "\n".join(
+        textwrap.fill(note, 100, initial_indent="- ", subsequent_indent="  ") for note in notes
+    )

@@ -25,6 +25,7 @@ from .progress import Stages
 from .result import Fit
 from .search import Search
 from .unknowns import Unknowns
+from .weights import weights_for
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -65,6 +66,7 @@ def fit(
     initial_derivatives: Sequence[Entries | Sequence[Entry | None]] | None = None,
     derivative: Derivative = "caputo",
     cumulative: bool | Sequence[Name] = False,
+    weights: ArrayLike | Mapping[Expression, ArrayLike] | DataFrame | None = None,
     workers: int | None = None,
     progress: bool | float = False,
 ) -> Fit:
@@ -103,6 +105,8 @@ def fit(
         A count whose interval begins at t0 includes the jump there.
     cumulative : True, or some series
         Their data are running totals. With `new_cases`, a count spans any gap between two.
+    weights : one per time, or a mapping of series to these or to a number
+        With "squares" a weight divides the variance. A count of weight 2 counts twice.
     workers : the number of threads, by default as in `solve_many`. The result is the same for any.
     progress : show a progress bar
 
@@ -129,8 +133,12 @@ def fit(
         whole_number("starts", starts, 1, MOST_STARTS)
     whole_number("seed", seed, 0, 2**64)
     observations = Observations(t, data, t0, new_cases, period, cumulative)
-    threads = usable_cores() if workers is None else workers
-    threads = whole_number("workers", threads, 1, MOST_WORKERS)
+    used = None
+    if weights is not None:
+        used = weights_for(observations, weights)
+        observations.keep(used > 0)
+        used = used[used > 0]
+    threads = None if workers is None else whole_number("workers", workers, 1, MOST_WORKERS)
     formulas = np.array(by_state("y0", y0, model.states), object).ravel()
     expressions = [*(series.key for series in observations.series), *formulas]
     expressions += expressions_in([history, events])
@@ -148,10 +156,12 @@ def fit(
             f"{len(unknowns.names)} free values need more than {len(observations.values)} "
             "data values; fix some of them"
         )
-    likelihood = loss_named(loss)(observations, len(unknowns.names))
+    likelihood = loss_named(loss)(observations, len(unknowns.names), used)
 
     def explored(unknowns: Unknowns, options: Options) -> Search:
-        search = Search(Predictor(model, unknowns, observations, options, threads), likelihood)
+        search = Search(
+            Predictor(model, unknowns, observations, options, threads or usable_cores()), likelihood
+        )
         count = starts or 4 + 2 * len(unknowns.names)
         search.explore(count, np.random.default_rng(seed), stages.next())
         return search
@@ -180,7 +190,7 @@ def fit(
                 _seed(search, ordinary)
         result = Fit(search, intervals(search), order_one)
         _check_accuracy(search)
-    for caution in list(sliding(search)) or sliding(ordinary or search):
+    for caution in list(sliding(search.predict)) or sliding((ordinary or search).predict):
         warn_accuracy(caution)
     runs = [one.solution.alpha for one in (result, order_one) if one]
     values = [compiled(one.model).values for one in (result, order_one) if one]

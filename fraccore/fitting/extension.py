@@ -25,7 +25,7 @@ def with_fixed_params(
     given = {equations.spelling(name): value for name, value in params.items()}
     taken = {"t", "pi", *equations.states, *equations.params, *equations.definition_texts}
     taken.update(equations.tables)
-    mentioned = {canonical(name) for source in expressions for name in _names(source)}
+    mentioned = {canonical(name) for source in expressions for name in names_of(source)}
     new = {name: 0.0 for name in given if name not in taken and canonical(name) in mentioned}
     if new:
         model = _rebuilt(model, {}, new)
@@ -40,7 +40,7 @@ def with_fixed_params(
 def params_in(model: Model, expressions: Iterable[Any]) -> set[str]:
     """The parameters that they hold, directly or through a definition."""
     equations = compiled(model)
-    mentioned = {equations.spelling(name) for source in expressions for name in _names(source)}
+    mentioned = {equations.spelling(name) for source in expressions for name in names_of(source)}
     known = sorted(mentioned & {*equations.params, *equations.definition_texts})
     graph, nodes = equations.extend(known, "the expression")
     return graph.names(nodes).intersection(equations.params)
@@ -79,7 +79,7 @@ def _rebuilt(
     )
 
 
-def _names(source: Any) -> list[str]:
+def names_of(source: Any) -> list[str]:
     with suppress(ExpressionError):  # reported, with its place, when it is compiled
         if isinstance(source, str):
             return names_in(source)

@@ -10,8 +10,11 @@ from .._support.names import listing
 from ..solvers.derivatives import derivative_of
 from .intervals import Intervals, cost_threshold
 from .losses import SMALLEST_MEAN, Counts, Loss, Poisson, Squares
+from .predictor import Predictor
 from .search import Search
 
+# A forecast repeats the notes that hold one of these.
+BAD_FOR_FORECASTS = ("too narrow", "a constant", "not converge", "as good", "be trusted")
 _CLEAR_AIC_GAIN = 2.0
 _VISIBLE_RMSE_GAIN = 1e-5  # relative; a smaller one does not show in the summary
 _CLEARLY_WORSE = 0.01  # as a difference of log-likelihoods
@@ -54,15 +57,15 @@ def cautions(search: Search, intervals: Intervals) -> Iterator[str]:
     if not search.best.converged:
         yield "The search did not converge, so this may not be the best fit. Narrow the bounds."
     yield from _rival_optimum(search, intervals)
-    yield from sliding(search)
+    yield from sliding(search.predict)
     yield from _about_the_jump(search)
     yield from _about_the_data(search)
     yield from _about_the_noise(search)
 
 
-def sliding(search: Search) -> Iterator[str]:
+def sliding(predict: Predictor) -> Iterator[str]:
     """Wrong values at any trial point may have led the search away from the best fit."""
-    for watch in search.predict.watches.values():
+    for watch in predict.watches.values():
         if watch.time is not None:
             yield (
                 f"{watch.name}: for some of the values tried, the solution slides on a comparison "
@@ -188,6 +191,9 @@ def _about_the_noise(search: Search) -> Iterator[str]:
     residuals = loss.residuals(best.mean, best.noise)[0]
     if isinstance(loss, Squares) and len(loss.groups) < len(observations.series):
         yield "The series share one variance, as one of them is too short to have its own."
+    if isinstance(loss, Squares) and loss.weights is not None:
+        if not any(np.ptp(loss.weights[group]) for group in loss.groups):
+            yield "The weights change no estimate, as each series has a variance of its own."
     if isinstance(loss, Poisson):
         deviance, freedom = residuals @ residuals, len(residuals) - len(best.point)
         if chdtrc(freedom, deviance) < 0.01:

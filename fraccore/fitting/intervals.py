@@ -83,6 +83,30 @@ def profile_intervals(search: Search, stages: Stages) -> Intervals:
     return Intervals(low, high, inert, confounded, "profile likelihood")
 
 
+def covariance(search: Search) -> Array:
+    """That of Wald's intervals. A value without one has the variance inf, and covariances NaN."""
+    root, widths, _, _ = _curvature(search)
+    norms = np.linalg.norm(root, axis=0)
+    norms[norms == 0] = 1
+    inverse = np.linalg.pinv(root / norms, _COLLINEAR / 10)
+    inverse *= (search.box.slopes(search.best.point) / norms / _quantile(search)[0])[:, None]
+    matrix, unknown = inverse @ inverse.T, np.flatnonzero(np.isinf(widths))
+    matrix[unknown] = matrix[:, unknown] = np.nan
+    matrix[unknown, unknown] = np.inf
+    return matrix
+
+
+def spread(search: Search) -> Array:
+    """A lower triangular matrix that maps the unit ball onto about the 95% region.
+
+    It is in the box's coordinates. Where the data say little, the range of the starts limits it.
+    """
+    lower, upper = search.box.coordinates(search.box.sampled)
+    stacked = np.vstack([_curvature(search).root, np.diag(2 / (upper - lower))])
+    root = np.asarray(np.linalg.qr(stacked[:, ::-1], mode="r"))[::-1, ::-1]
+    return np.tril(np.linalg.inv(root * np.sign(root.diagonal())[:, None]))
+
+
 def _quantile(search: Search) -> tuple[float, int]:
     freedom = len(search.loss.y) - len(search.unknowns.names)
     quantile = stdtrit(freedom, _UPPER_TAIL) if search.loss.groups else ndtri(_UPPER_TAIL)

@@ -24,9 +24,10 @@ class Loss(ABC):
 
     title: ClassVar[str]
     noise_name: ClassVar[str] = ""
-    weights: Array | None = None  # for each value
+    weights: Array | None = None  # they divide the variance of squares, and multiply a count's cost
 
-    def __init__(self, observations: Observations, free: int) -> None:
+    def __init__(self, observations: Observations, free: int, weights: Array | None) -> None:
+        self.weights = weights
         self.observations, self.y = observations, observations.values
         self.groups = observations.parts  # each has a noise parameter of its own
         self.noise_moves_optimum = True
@@ -63,8 +64,8 @@ class Loss(ABC):
 class Squares(Loss):
     title, noise_name = "least squares", "standard deviation"
 
-    def __init__(self, observations: Observations, free: int) -> None:
-        super().__init__(observations, free)
+    def __init__(self, observations: Observations, free: int, weights: Array | None) -> None:
+        super().__init__(observations, free, weights)
         # A series so short that it can be matched exactly would get the variance 0.
         if any(len(series.values) <= free + 1 for series in observations.series):
             self.groups = [slice(0, len(self.y))]
@@ -98,8 +99,8 @@ class Squares(Loss):
 class Counts(Loss):
     """Deviance residuals for the variance mean + mean**2/k. The noise is the dispersion k."""
 
-    def __init__(self, observations: Observations, free: int) -> None:
-        super().__init__(observations, free)
+    def __init__(self, observations: Observations, free: int, weights: Array | None) -> None:
+        super().__init__(observations, free, weights)
         for series in observations.series:
             if series.values.min() < 0:
                 at = series.values.argmin()
@@ -139,8 +140,8 @@ class Counts(Loss):
 class Poisson(Counts):
     title = "Poisson"
 
-    def __init__(self, observations: Observations, free: int) -> None:
-        super().__init__(observations, free)
+    def __init__(self, observations: Observations, free: int, weights: Array | None) -> None:
+        super().__init__(observations, free, weights)
         self.groups, self.noise_moves_optimum = [], False
 
     def best_noise(self, mean: Array) -> Array:

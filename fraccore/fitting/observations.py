@@ -116,6 +116,16 @@ class Observations:
         later._gather(series, times)
         return later
 
+    def keep(self, used: Array) -> None:
+        """Drop the values at which `used`, which is shaped like `values`, is false."""
+        fields = "rows", "times", "since", "values"
+        self._join(
+            [
+                one._replace(**{name: getattr(one, name)[used[part]] for name in fields})
+                for one, part in zip(self.series, self.parts, strict=True)
+            ]
+        )
+
     def ahead(self, days: float) -> Any:
         """The labels that continue the data's spacing or frequency until they cover `days`."""
         spans = spans_of("t", self.labels)
@@ -196,10 +206,13 @@ class Observations:
         return f"{time:g} ({self.calendar.text(time)})"
 
     def _gather(self, series: list[Series], times: _Times) -> None:
-        self.series = series
         self.t_end = float((times.ends if any(s.new_cases for s in series) else times.levels).max())
         if self.t0 == self.t_end:
             raise ValueError(f"t must hold a time after t0, but all are {self._text(self.t0)}")
+        self._join(series)
+
+    def _join(self, series: list[Series]) -> None:
+        self.series = series
         self.values = np.concatenate([one.values for one in series])
         ends = np.cumsum([len(one.values) for one in series]).tolist()
         self.parts = [slice(*pair) for pair in zip([0, *ends], ends, strict=False)]

@@ -38,8 +38,9 @@ class Predictor:
         observations: Observations,
         options: Options = _PLAIN,
         workers: int = 1,
+        size: float | None = None,
     ) -> None:
-        """`atol` is chosen here."""
+        """`atol` is chosen here, from `size` or else from the data and the initial values."""
         self.workers = workers
         self.model, self.unknowns, self.observations = model, unknowns, observations
         series = observations.series
@@ -53,7 +54,8 @@ class Predictor:
         self._rows_at_once = max(workers + 1, _NUMBERS_AT_ONCE // (self._width * len(self._times)))
         numbers = self._rows_at_once * self._width * len(self._times)
         check_memory(numbers, "the fit", "Use fewer times.")
-        self.options = options._replace(atol=1e-3 * options.rtol * self._smallest_size())
+        self._size = size or self._smallest_size()
+        self.options = options._replace(atol=1e-3 * options.rtol * self._size)
         check_events(Radau(self._problem(model), self.options), observations)
         counted = for_counters(self.options, len(model.states), len(rates))
         self._method = Radau(self._problem(solved), counted)
@@ -67,6 +69,9 @@ class Predictor:
     def with_rtol(self, rtol: float) -> "Predictor":
         options = self.options._replace(rtol=rtol)
         return Predictor(self.model, self.unknowns, self.observations, options, self.workers)
+
+    def for_times(self, later: Observations) -> "Predictor":
+        return Predictor(self.model, self.unknowns, later, self.options, self.workers, self._size)
 
     def rough(self) -> "Predictor":
         """A quicker one, unless sliding has to be watched, which takes accurate runs."""

@@ -2,26 +2,34 @@
 
 from __future__ import annotations
 
-import textwrap
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._support.arrays import Array
+from .._support.extras import require
 from .._support.names import listing, orders_text
-from .._support.text_tables import text_table
+from .._support.text_tables import bullets, text_table
 from ..equations.model import compiled
 from ..solvers.problem import pose
 from ..solvers.radau import Radau
 from . import findings
+from .derived import expression_interval
 from .extension import with_values
-from .intervals import Intervals
+from .forecast import Forecast, forecast
+from .intervals import Intervals, covariance
+from .likelihood import Likelihood
 from .search import Search
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from collections.abc import Mapping, Sequence
+    from datetime import date
 
-    from .._support.hints import Derivative
+    from matplotlib.figure import Figure
+    from numpy.typing import ArrayLike
+    from pandas import DataFrame
+
+    from .._support.hints import Derivative, Expression
 
 _MEANINGS = {
     None: "at each time",
@@ -58,6 +66,7 @@ class Fit:
     """
 
     derivative: Derivative = "caputo"
+    _kept: Likelihood | None = None
 
     def __init__(self, search: Search, intervals: Intervals, order_one: Fit | None) -> None:
         best, loss, unknowns = search.best, search.loss, search.unknowns
@@ -102,17 +111,76 @@ class Fit:
         self.notes = tuple(notes)
         self._loss, self._method = loss, intervals.method
         self._residuals = loss.residuals(best.mean, best.noise)[0]
+        self._kept = Likelihood(search)
+
+    @property
+    def covariance(self) -> Array:
+        """Of the `estimates`, in their order, from the curvature at the optimum without bounds.
+
+        A value that the data leave open has the variance inf, and the covariances NaN.
+        """
+        with np.errstate(all="ignore"):
+            return covariance(self._likelihood.search)
+
+    def interval(self, expression: Expression) -> tuple[float, float]:
+        """The 95% profile-likelihood interval of "R0", or of an expression such as "1/gamma".
+
+        It may hold parameters, R0 and a common alpha. A name in `intervals` gives that entry.
+        """
+        if str(expression) in self.intervals:
+            return self.intervals[str(expression)]
+        with np.errstate(all="ignore"):
+            return expression_interval(self._likelihood.search, expression)
+
+    def log_likelihood(self, values: ArrayLike | Mapping[str, ArrayLike]) -> float | Array:
+        """At other free values, with each series' noise at its best for them.
+
+        `values` is in the order of `estimates`, or a mapping of those that differ from them.
+        Several rows give an array. It is -inf outside the bounds, and where the solver fails.
+        """
+        return self._likelihood(values)
+
+    def forecast(
+        self,
+        t: ArrayLike | Sequence[date],
+        level: float = 0.95,
+        draws: int = 1000,
+        seed: int = 0,
+        *,
+        weights: ArrayLike | Mapping[Expression, ArrayLike] | None = None,
+    ) -> Forecast:
+        """The observed series at the times `t`, with bands for the parameters and the noise.
+
+        Parameters
+        ----------
+        t : numbers, dates or periods, as in `fit`. The memory runs from the fit's `t0`.
+        level : the probability that a band holds the value observed then
+        draws, seed : the number of simulated futures, and their seed
+        weights : those of the values at `t`, after least squares with unequal weights
+        """
+        with np.errstate(all="ignore"):
+            return forecast(self, self._likelihood.search, t, level, draws, seed, weights)
+
+    def to_frame(self) -> DataFrame:
+        """A pandas DataFrame with a row for each free value."""
+        pandas = require("pandas", "data")
+        errors = np.sqrt(self.covariance.diagonal()) if self._kept else np.nan
+        columns = {
+            "estimate": list(self.estimates.values()),
+            "standard_error": errors,
+            "low": [low for low, _ in self.intervals.values()],
+            "high": [high for _, high in self.intervals.values()],
+            "on_bound": [name in self.on_bound for name in self.estimates],
+            "identifiable": [name not in self.unidentifiable for name in self.estimates],
+        }
+        return pandas.DataFrame(columns, pandas.Index(list(self.estimates), name="name"))
 
     def summary(self) -> str:
         """Tables of the estimates and of the fit beside order 1, then the notes."""
         title = f"Fit to {len(self._residuals)} values; loss: {self._loss.title}"
         title += f"; derivative: {self.derivative}" * (self.derivative != "caputo")
         tables = [self._series_table(), self._estimate_table(), self._comparison_table()]
-        notes = "\n".join(
-            textwrap.fill(note, 100, initial_indent="- ", subsequent_indent="  ")
-            for note in self.notes
-        )
-        return Summary("\n\n".join(filter(None, [title, *tables, notes])))
+        return Summary("\n\n".join(filter(None, [title, *tables, bullets(self.notes)])))
 
     def plot(self) -> Figure:
         """For each series, the data with the fit and the fit at order 1, above the residuals."""
@@ -124,6 +192,20 @@ class Fit:
         values = listing(f"{name}={value:.6g}" for name, value in self.estimates.items())
         other = f"; {self.derivative}" * (self.derivative != "caputo")
         return f"<Fit{values and ' of '}{values}{other}; RMSE {self.rmse:.6g}, AIC {self.aic:.2f}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Users' functions, which may not pickle, are left out."""
+        method = self.solution._method
+        return vars(self) | ({} if method and method.is_picklable else {"_kept": None})
+
+    @property
+    def _likelihood(self) -> Likelihood:
+        if self._kept is None:
+            raise ValueError(
+                "this Fit cannot solve its model again: it was pickled by an earlier release, or "
+                "without the Python functions that it used. Repeat the fit."
+            )
+        return self._kept
 
     def _orders(self, digits: int) -> str:
         return orders_text(self.solution.variable_order or self.solution.alpha.round(digits))

@@ -1,5 +1,6 @@
 """Runs of one method, shared among threads. No run depends on the thread that makes it."""
 
+import threading
 import time
 from collections import deque
 from collections.abc import Iterable
@@ -25,10 +26,14 @@ class Runner:
         self._method, self.most_steps = method, most_steps
         # A Python function holds the GIL, and may not be safe to call from two threads.
         self._workers = workers if method.is_picklable else 1
-        self._steppers = [method.stepper()]
+        self._steppers, self._lock = [method.stepper()], threading.Lock()
 
     def __call__(self, *arrays: Array) -> None:
         """Takes the arguments of a stepper's `solve_members`."""
+        with self._lock:  # a sampler may ask for the likelihood from threads of its own
+            self._share(arrays)
+
+    def _share(self, arrays: tuple[Array, ...]) -> None:
         count, start = len(arrays[0]), time.thread_time()
         self._solve(self._steppers[0], arrays, [0])
         work = (count - 1) * (time.thread_time() - start)
