@@ -9,10 +9,9 @@ import numpy as np
 from scipy.optimize import minimize
 
 from .._support.arrays import Array
-from .._support.names import listing
-from ..equations.model import compiled
+from ..equations.model import Model, compiled
 from ..errors import warn_accuracy
-from .extension import names_of, params_in, with_fixed_params, with_values
+from .extension import names_of, with_fixed_params, with_values
 from .gradients import sensitivities
 from .intervals import cost_threshold, spread
 from .search import Candidate, Search
@@ -44,11 +43,10 @@ def expression_interval(search: Search, expression: Any) -> tuple[float, float]:
 def _function(search: Search, expression: Any) -> Callable[[Array], float]:
     """Of a point. R0 and a common alpha have their usual meanings unless the model has the name."""
     fitted, unknowns = search.predict.model, search.unknowns
-    equations = compiled(fitted)
-    taken = {*fitted.states, *fitted.params, *equations.definition_texts, *fitted.tables}
-    has_alpha = unknowns.one_order and unknowns.variable_order is None
-    extra = {"R0", "alpha"} - taken if has_alpha else {"R0"} - taken
-    extra = {name for name in extra if name in names_of(expression)}
+    equations, varies = compiled(fitted), unknowns.variable_order is not None
+    extra = {"R0", "alpha"} if unknowns.one_order and not varies else {"R0"}
+    extra &= set(names_of(expression))
+    extra -= {*fitted.states, *fitted.params, *equations.definition_texts, *fitted.tables}
     model = with_fixed_params(fitted, dict.fromkeys(sorted(extra), 0), [expression])[0]
     graph, nodes = compiled(model).extend([expression], "the expression")
     if graph.nodes[nodes[0]].uses_state or graph.nodes[nodes[0]].uses_time:
@@ -56,30 +54,35 @@ def _function(search: Search, expression: Any) -> Callable[[Array], float]:
             f"{expression} changes with time, and an interval is for an expression in parameters. "
             "A free initial value is named as in 'y0[I]'; forecast gives bands over time."
         )
-    if unknowns.variable_order is not None and (
-        tied := set(equations.order)
-        if "R0" in extra
-        else params_in(model, [expression]) & set(equations.order)
-    ):
-        raise ValueError(
-            f"{expression} has no single value, since {listing(sorted(tied))} follows a variable order"
-        )
-    if "R0" in extra and search.predict.options.events:
-        warn_accuracy("R0 is that of the equations alone: the events' resets are left out")
+    for name in equations.order if varies else ():
+        if "R0" in extra or name in graph.names(nodes):
+            raise ValueError(f"{expression} has no single value: {name} follows a variable order")
     formula = compiled(model).lower(graph, nodes)
+    number = _reproduction_number(search) if "R0" in extra else None
 
     def value(point: Array) -> float:
         params, y0, _, alpha = (rows[0] for rows in unknowns.inputs(point[None]))
-        named = dict(zip(fitted.params, params.tolist(), strict=True))
-        known = {"alpha": alpha[0]}
-        if "R0" in extra:
-            from ..analysis import reproduction_number
-
-            known["R0"] = reproduction_number(with_values(fitted, named), y0, alpha=alpha).value
-        values = np.array([(known | named)[name] for name in model.params])
+        known = {"alpha": alpha[0], "R0": number(point) if number else math.nan}
+        known.update(zip(fitted.params, params, strict=True))
+        values = np.array([known[name] for name in model.params])
         return float(formula(0, y0[:, None], values)[0, 0])
 
     return value
+
+
+def _reproduction_number(search: Search) -> Callable[[Array], float]:
+    from ..analysis.nearby import NearbyNumbers
+
+    model = search.predict.model
+
+    def arguments(point: Array) -> tuple[Model, Array, Array]:
+        params, y0, _, alpha = (rows[0] for rows in search.unknowns.inputs(point[None]))
+        return with_values(model, dict(zip(model.params, params.tolist(), strict=True))), y0, alpha
+
+    numbers = NearbyNumbers(*arguments(search.best.point))
+    if search.predict.options.events:
+        warn_accuracy("R0 is that of the equations alone: the events' resets are left out")
+    return lambda point: numbers(*arguments(point))
 
 
 def _extreme(

@@ -111,10 +111,14 @@ def aic_against_rmse(loss: Loss, aic_gain: float, rmse_gain: float, extra: int) 
 
 def _worse_than_a_constant(search: Search) -> Iterator[str]:
     loss, best = search.loss, search.best
+    # One of several series may be flat, and lose by chance to a constant chosen for it alone.
+    margin = cost_threshold(search) if len(loss.observations.series) > 1 else _CLEARLY_WORSE
     for series, part in zip(loss.observations.series, loss.observations.parts, strict=True):
+        if len(series.values) == 1:
+            continue
         mean, weights = best.mean.copy(), None if loss.weights is None else loss.weights[part]
         mean[part] = np.average(series.values, weights=weights)
-        if loss.cost(mean, loss.best_noise(mean)) < best.cost - _CLEARLY_WORSE:
+        if loss.cost(mean, loss.best_noise(mean)) < best.cost - margin:
             yield (
                 f"{series.name}: the fit is worse than a constant, so do not trust the estimates "
                 "or the notes on them. Check the model, the fixed values and the bounds."
@@ -191,9 +195,9 @@ def _about_the_noise(search: Search) -> Iterator[str]:
     residuals = loss.residuals(best.mean, best.noise)[0]
     if isinstance(loss, Squares) and len(loss.groups) < len(observations.series):
         yield "The series share one variance, as one of them is too short to have its own."
-    if isinstance(loss, Squares) and loss.weights is not None:
-        if not any(np.ptp(loss.weights[group]) for group in loss.groups):
-            yield "The weights change no estimate, as each series has a variance of its own."
+    weights = loss.weights if isinstance(loss, Squares) else None
+    if weights is not None and not any(np.ptp(weights[group]) for group in loss.groups):
+        yield "The weights change no estimate, as each series has a variance of its own."
     if isinstance(loss, Poisson):
         deviance, freedom = residuals @ residuals, len(residuals) - len(best.point)
         if chdtrc(freedom, deviance) < 0.01:

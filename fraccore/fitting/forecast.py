@@ -171,7 +171,11 @@ def _cautions(fit: Fit, search: Search, later: Observations, means: Array) -> It
             f"Not identifiable: {listing(fit.unidentifiable)}. The draws range over all that the "
             "bounds and the data allow, so the bands may depend on the bounds."
         )
-    for series, part in zip(later.series, later.parts, strict=True):
+    known = search.loss.observations.series
+    for past, series, part in zip(known, later.series, later.parts, strict=True):
+        lengths = series.times - series.since
+        if lengths.max() > 1.5 * (past.times - past.since).max():
+            yield f"{series.name}: a count covers up to {lengths.max():g}, longer than in the data."
         middle = np.median(means[:, part], axis=0)
         is_count = isinstance(search.loss, Counts)
         if (series.new_cases or is_count) and (middle < -1e-6 * abs(middle).max()).any():
