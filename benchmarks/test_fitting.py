@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 import pytest
-from fitting.outbreaks import portugal, school
+from fitting.outbreaks import austria, portugal, school
 
 import fraccore as fc
 
@@ -20,6 +20,13 @@ def test_boarding_school(benchmark, baseline_time, best_time, report):
     assert benchmark(fc.fit, **school()).rmse == pytest.approx(17.1588, abs=5e-5)
     ratio = best_time(lambda: fc.fit(**school())) / baseline_time
     report("fit, boarding school: time / NumPy baseline", ratio)
+
+
+def test_austria_with_a_lockdown(benchmark, baseline_time, best_time, report):
+    arguments = austria() | {"workers": 1}
+    assert benchmark(fc.fit, **arguments).aic <= 697.9801
+    ratio = best_time(lambda: fc.fit(**arguments)) / baseline_time
+    report("fit, Austria with a lockdown: time / NumPy baseline", ratio)
 
 
 def test_table_of_a_year(report):

@@ -19,7 +19,14 @@ from ..models.scenario import Scenario
 from ..solvers.options import OF_PROBLEM
 from ..solvers.variable_order import is_variable
 from .fit_data import fit_data, start_date, start_time
-from .options import add_derivatives_option, add_scenario_options, load_scenario, split_list
+from .fit_results import add_result_options, check_estimates_file, report_results
+from .options import (
+    add_derivatives_option,
+    add_scenario_options,
+    load_scenario,
+    progress_setting,
+    split_list,
+)
 from .reading_options import add_reading_options
 
 _DEFAULT_ORDER = Free(0.1, 1)
@@ -79,6 +86,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--out", metavar="FILE", help="the fitted scenario (.toml), or its solution (.csv, .npz)"
     )
     parser.add_argument("--plot", metavar="FILE", help=".png, .pdf or .svg")
+    parser.add_argument("--workers", type=int, metavar="N", help="threads (all usable cores)")
+    add_result_options(parser)
     add_reading_options(parser)
 
 
@@ -111,6 +120,8 @@ def run(options: argparse.Namespace) -> None:
         profile=options.profile,
         starts=options.starts,
         seed=options.seed,
+        workers=options.workers,
+        progress=progress_setting(),
         **_options(scenario),
         initial_derivatives=scenario.initial_derivatives,
     )
@@ -120,10 +131,11 @@ def run(options: argparse.Namespace) -> None:
     if options.out:
         _save(result, scenario, options.out)
         print(f"\nwrote {options.out}")
+    shown = report_results(result, options)
     if options.plot:
         from ..plotting.panels import save_figure
 
-        save_figure(result.plot(), options.plot)
+        save_figure(shown.plot(), options.plot)
         print(f"\nwrote {options.plot}")
 
 
@@ -152,6 +164,7 @@ def _best(fit_with: Callable[..., Fit], derivatives: list[Any] | None) -> tuple[
 
 def _check_outputs(options: argparse.Namespace) -> None:
     """Before the fit, so that a long one is not lost to a misspelt file name."""
+    check_estimates_file(options)
     if options.out:
         if not options.out.lower().endswith((".toml", ".csv", ".npz")):
             raise ValueError(f"{options.out}: the name after --out ends in .toml, .csv or .npz")

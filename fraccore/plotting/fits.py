@@ -37,15 +37,13 @@ def plot_fit(fit: Fit) -> Figure:
         row, column = divmod(index, columns)
         top = figure.add_subplot(grid[2 * row, column])
         bottom = figure.add_subplot(grid[2 * row + 1, column], sharex=top)
-        prefix = {None: "", "rate": "new cases at the rate\n", "total": "increase in "}
-        label = plain(series.column) or prefix[series.new_cases] + typeset(series.name)
-        panels([label, "standardised\nresidual"], [top, bottom])
+        panels([series_label(series), "standardised\nresidual"], [top, bottom])
         times = shown_times(observations, series)
         top.plot(times, series.values, "o", color="0.25", markersize=3.5, label="data")
         for position, shown in enumerate(filter(None, (fit, fit.order_one))):
             text = "no memory" if position else f"fit, α = {plain(shown._orders(3))}"
             text += f", {plain(str(shown.derivative))}" * (shown.derivative != "caputo")
-            top.plot(*_curve(shown, series), label=text, **curve_style(position))
+            top.plot(*fitted_curve(shown, series), label=text, **curve_style(position))
         residuals = fit._residuals[observations.parts[index]]
         bottom.axhline(0, color="0.25", linewidth=0.8)
         bottom.plot(times, residuals, "o", color=COLOURS[0], markersize=3)
@@ -59,6 +57,11 @@ def plot_fit(fit: Fit) -> Figure:
     figure.align_ylabels()
     add_legends(figure, figure.axes)
     return figure
+
+
+def series_label(series: Series) -> str:
+    prefix = {None: "", "rate": "new cases at the rate\n", "total": "increase in "}
+    return plain(series.column) or prefix[series.new_cases] + typeset(series.name)
 
 
 def shown_times(observations: Observations, series: Series) -> Any:
@@ -81,7 +84,7 @@ def date_axis(panel: Any, observations: Observations) -> None:
     panel.set_xlabel(f"date (weeks start on {start})" if start else "date")
 
 
-def _curve(fit: Fit, series: Series) -> tuple[Any, Array]:
+def fitted_curve(fit: Fit, series: Series) -> tuple[Any, Array]:
     observations = fit._loss.observations
     if series.new_cases:  # a count exists only for its interval
         return shown_times(observations, series), fit.fitted[series.key][series.rows]

@@ -26,12 +26,33 @@ def school(**changes):
     } | changes
 
 
+def data_file(name):
+    path = Path(os.environ.get("FRACCORE_DATA", ""), name)
+    if "FRACCORE_DATA" not in os.environ or not path.is_file():
+        pytest.skip(f"FRACCORE_DATA does not hold {name}")
+    return path
+
+
+def austria():
+    """The arguments of `fit` for 70 days of COVID-19 with a lockdown."""
+    cases = np.genfromtxt(data_file("covid_austria_2020.csv"), delimiter=",", names=True)["cases"]
+    model = fc.Scenario.load(data_file("covid_austria_2020.toml")).model
+    return {
+        "model": model,
+        "t": np.arange(70),
+        "data": {"sigma*E": cases[:70]},
+        "y0": [model.params["N"], 0, fc.Free(0.1, 1000), 0],
+        "alpha": fc.Free(0.1, 1),
+        "params": {"beta": fc.Free(0.2, 3), "c": fc.Free(0.01, 1), "t_lock": fc.Free(5, 40)},
+        "t0": -1,
+        "loss": "negative_binomial",
+        "new_cases": "rate",
+    }
+
+
 def portugal():
     """The arguments of `fit`, but for `alpha`, for COVID-19 as in the FdeSolver.jl paper."""
-    path = Path(os.environ.get("FRACCORE_DATA", ""), "covid_portugal_2020.csv")
-    if "FRACCORE_DATA" not in os.environ or not path.is_file():
-        pytest.skip(f"FRACCORE_DATA does not hold {path.name}")
-    table = np.genfromtxt(path, delimiter=",", names=True)
+    table = np.genfromtxt(data_file("covid_portugal_2020.csv"), delimiter=",", names=True)
     model = fc.Model(
         {
             "S": "-L",

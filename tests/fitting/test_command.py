@@ -44,6 +44,18 @@ def test_saved_scenario_and_plot(run):
     assert Path("best.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_forecast_and_table_of_estimates(run):
+    status, out, _ = run(f"{SCHOOL} --alpha 1 --forecast 3 --estimates rates.csv --plot ahead.png")
+    rows = np.loadtxt(out.split("high\n")[1].splitlines()[:3])
+    sir = fc.models.SIR(N=763, beta=1.66923, gamma=0.44345)
+    later = fc.solve(sir, (0, 17), [762, 1, 0], 1, t_eval=[15, 16, 17])["I"]
+    assert status == 0 and rows[:, 0].tolist() == [15, 16, 17] and Path("ahead.png").exists()
+    np.testing.assert_allclose(rows[:, 1], later, atol=2.5)  # the median's sampling error is 0.8
+    assert "\nbeta,1.6692" in Path("rates.csv").read_text()
+    assert "overwrite the data" in run(f"{SCHOOL} --estimates school.csv")[2]
+    assert "a positive number" in run(f"{SCHOOL} --forecast 0")[2]
+
+
 def test_running_totals_from_a_later_start(run):
     fc.Scenario(fc.Model({"S": "-k*S"}, {"k": 1}), 50, (0, 10), 1).save("decay.toml")
     rows = [f"{t},{100 - 100 * np.exp(-0.3 * t):.10f}" for t in range(10)]
