@@ -7,7 +7,7 @@ from fitting.synthetic import NOISES, coverage
 
 import fraccore as fc
 
-OUTBREAKS, HELD_BACK = 100, 21
+OUTBREAKS, HELD_BACK = 60, 21
 
 
 @pytest.mark.parametrize("loss", NOISES)

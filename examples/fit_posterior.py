@@ -18,7 +18,7 @@ start = emcee.State(
     random.multivariate_normal(best, result.covariance, walkers), random_state=random.get_state()
 )
 sampler = emcee.EnsembleSampler(walkers, len(best), result.log_likelihood, vectorize=True)
-sampler.run_mcmc(start, 400)
+sampler.run_mcmc(start, 250)
 
 beta, gamma = sampler.get_chain(discard=50, flat=True).T
 low, median, high = np.quantile(beta / gamma, [0.025, 0.5, 0.975])

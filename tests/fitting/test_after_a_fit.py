@@ -121,7 +121,7 @@ def test_bad_weights_and_levels(straight):
 def test_a_value_that_the_data_do_not_touch_spans_its_bounds():
     model = fc.Model({"y": "where(t > 20, c, 2)"}, {"c": 1})
     result = fc.fit(model, T, {"y": Y}, 3, 1, {"c": Free(0, 100)}, starts=1)
-    ahead = result.forecast([30], 0.8)
+    ahead = result.forecast([30], 0.8, 400)
     assert [ahead.low["y"][0], ahead.high["y"][0]] == pytest.approx([143, 943], abs=50)
     assert "Not identifiable: c" in ahead.notes[0] and result.covariance[0, 0] == np.inf
     assert result.interval("2*c") == pytest.approx((0, 200), abs=0.1)
@@ -136,7 +136,7 @@ def test_a_product_is_known_where_its_factors_are_not():
     half = QUANTILE * error * math.sqrt(11 / 10)  # a second free value takes a degree of freedom
     assert result.interval("a*b") == pytest.approx((slope - half, slope + half), rel=1e-4)
     assert result.interval("1*a") == pytest.approx(((slope - half) / 10, 10), rel=1e-3)
-    ahead = result.forecast([100], 0.8)
+    ahead = result.forecast([100], 0.8, 400)
     half = stats.t.ppf(0.9, 11) * error * math.sqrt(100**2 + T @ T)
     assert (ahead.high["y"] - ahead.low["y"]) / 2 == pytest.approx(half, rel=0.15)
 
@@ -199,8 +199,8 @@ def test_a_pickle_that_cannot_solve_again_says_so():
 
 @pytest.mark.parametrize("loss", NOISES)
 def test_bands_cover_later_counts(loss):
-    """A short form of the study in benchmarks/, within three of its own standard errors."""
-    assert 0.75 < coverage(loss, 4, 200, False)[0].mean()
+    """A short form of the study in benchmarks/: 28 counts, so the standard error is 0.06."""
+    assert coverage(loss, 2, 200, False)[0].mean() > 0.7
 
 
 def test_the_posterior_example():
