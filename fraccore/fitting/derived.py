@@ -18,7 +18,7 @@ from .search import Candidate, Search
 
 _STEP = 1e-6  # for the expression's derivatives, in the box's coordinates
 _TOLERANCE = 1e-5  # as a share of the interval's width
-_MOST_STEPS = 100
+_MOST_STEPS, _ATTEMPTS = 60, 3
 _SLACK = 1e-3  # a point this far above the threshold still counts as inside
 _FAILED = 1e6  # the rise in cost where the solver fails, in thresholds
 _UNBOUNDED = 1e30  # in widths near the optimum
@@ -141,17 +141,21 @@ def _extreme(
     normals = np.vstack([axes, -axes]) / lengths[:, None]
     # The cost has no slope at the optimum, so the search sets out from half-way.
     start = np.linalg.solve(axes, point(sign * first / width / 2) - best.point)
-    result = minimize(
-        lambda z: -np.nan_to_num(np.arcsinh(gain(z))),  # tame, for an interval without end
-        start,
-        jac=lambda z: np.nan_to_num(-sign * slopes(z) / width / np.hypot(1, gain(z))),
-        method="SLSQP",
-        constraints=[
-            {"type": "ineq", "fun": room, "jac": room_slopes},
-            {"type": "ineq", "fun": inside, "jac": lambda z: normals},
-        ],
-        options={"ftol": _TOLERANCE, "maxiter": _MOST_STEPS},
-    )
+    for _ in range(_ATTEMPTS):
+        result = minimize(
+            lambda z: -np.nan_to_num(np.arcsinh(gain(z))),  # tame, for an interval without end
+            start,
+            jac=lambda z: np.nan_to_num(-sign * slopes(z) / width / np.hypot(1, gain(z))),
+            method="SLSQP",
+            constraints=[
+                {"type": "ineq", "fun": room, "jac": room_slopes},
+                {"type": "ineq", "fun": inside, "jac": lambda z: normals},
+            ],
+            options={"ftol": _TOLERANCE, "maxiter": _MOST_STEPS},
+        )
+        if result.success:
+            break
+        start = 0.95 * result.x  # its line search can stall just outside the threshold
     end = sign * max(sign * x for x in reached)
     if abs(end - estimate) > _UNBOUNDED * width:
         return sign * math.inf, True
