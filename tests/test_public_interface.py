@@ -15,7 +15,7 @@ from fraccore.cli import main
 COMMANDS = ("solve", "analyze", "fit", "reproduce", "list")
 RESULTS = {
     *("AccuracyWarning", "Analysis", "CubicTest", "Ensemble", "Equilibria", "Equilibrium", "Fit"),
-    *("PopulationBound", "Positivity", "ReproductionNumber", "Series", "Solution"),
+    *("Forecast", "PopulationBound", "Positivity", "ReproductionNumber", "Series", "Solution"),
 }
 FIXTURES = Path(__file__).parent / "fixtures"
 

@@ -135,7 +135,7 @@ def fit(
     observations = Observations(t, data, t0, new_cases, period, cumulative)
     used = None
     if weights is not None:
-        used = weights_for(observations, weights)
+        used = weights_for(observations, weights, t)
         observations.keep(used > 0)
         used = used[used > 0]
     threads = None if workers is None else whole_number("workers", workers, 1, MOST_WORKERS)

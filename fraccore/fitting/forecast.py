@@ -171,6 +171,9 @@ def _cautions(fit: Fit, search: Search, later: Observations, means: Array) -> It
             f"Not identifiable: {listing(fit.unidentifiable)}. The draws range over all that the "
             "bounds and the data allow, so the bands may depend on the bounds."
         )
+        spans = dict(zip(fit.estimates, search.box.high - search.box.low, strict=True))
+        if endless := [name for name in fit.unidentifiable if spans[name] == np.inf]:
+            yield f"The draws cannot fill the infinite range of {listing(endless)}; give bounds."
     known = search.loss.observations.series
     for past, series, part in zip(known, later.series, later.parts, strict=True):
         lengths = series.times - series.since

@@ -16,7 +16,7 @@ from .predictor import RTOL
 SMALLEST_MEAN = 1e-7
 _LARGEST_RATE = 1e18  # for which NumPy draws Poisson numbers
 _DISPERSIONS = (1e-3, 1e8)  # at the upper end, the negative binomial is Poisson's distribution
-_LOG_DISPERSIONS = np.linspace(*np.log(_DISPERSIONS), 40)
+_LOG_DISPERSIONS = np.log(np.geomspace(*_DISPERSIONS, 40))
 
 
 class Loss(ABC):

@@ -118,13 +118,13 @@ class Observations:
 
     def keep(self, used: Array) -> None:
         """Drop the values at which `used`, which is shaped like `values`, is false."""
-        fields = "rows", "times", "since", "values"
-        self._join(
-            [
-                one._replace(**{name: getattr(one, name)[used[part]] for name in fields})
-                for one, part in zip(self.series, self.parts, strict=True)
-            ]
-        )
+        series = []
+        for one, part in zip(self.series, self.parts, strict=True):
+            rows, times, since, values = (
+                array[used[part]] for array in (one.rows, one.times, one.since, one.values)
+            )
+            series.append(one._replace(rows=rows, times=times, since=since, values=values))
+        self._join(series)
 
     def ahead(self, days: float) -> Any:
         """The labels that continue the data's spacing or frequency until they cover `days`."""

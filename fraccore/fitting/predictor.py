@@ -158,7 +158,7 @@ class Predictor:
         failed = np.isnan(states[:, 0, -1])  # where() and max() could hide a failed run
         curves = np.zeros((len(states), len(observations.series), len(self._times)))
         if any(series.new_cases != "rate" for series in observations.series):
-            for run in np.flatnonzero(~failed):
+            for run in np.flatnonzero(~failed).tolist():
                 params, y = inputs.params[run], states[run, :n]
                 curves[run] = self._observed(self._times, y, params)
                 for i, watch in self.watches.items():

@@ -20,7 +20,7 @@ def knees_for(predict: Predictor, values: Array) -> Array:
     """
     box = predict.unknowns.box
     least = np.clip(0, box.low, box.high)
-    open_ended = np.flatnonzero(abs(least) < box.knee)
+    open_ended = np.flatnonzero(abs(least) < box.knee).tolist()
     knees = box.knee.copy()
     for index in open_ended:
         knees[index] = _knee(predict, box, values, index)

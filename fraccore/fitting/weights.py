@@ -9,7 +9,7 @@ from .._support.names import suggestion
 from .observations import Observations
 
 
-def weights_for(observations: Observations, weights: Any) -> Array:
+def weights_for(observations: Observations, weights: Any, t: Any = None) -> Array:
     """One for each of `observations.values`. A series that a mapping lacks has the weight 1."""
     names = [series.name for series in observations.series]
     given = dict.fromkeys(names, weights)
@@ -22,7 +22,10 @@ def weights_for(observations: Observations, weights: Any) -> Array:
     columns = []
     for series in observations.series:
         label = f"the weights of {series.name!r}"
-        column = real_array(label, given.get(series.name, 1))
+        column = given.get(series.name, 1)
+        if hasattr(column, "iloc") and hasattr(t, "iloc") and not column.index.equals(t.index):
+            raise ValueError(f"{label} and t have different pandas indexes; align them")
+        column = real_array(label, column)
         if column.shape not in ((), (observations.length,)):
             raise ValueError(
                 f"{label} must be a number, or one for each of the {observations.length} times, "
