@@ -68,7 +68,7 @@ def test_a_series_of_one_value_does_not_get_its_own_variance():
     single = [np.nan] * 24 + [30]
     result = fc.fit(LINE, T, {"y": T + noise(6), "2*y": single}, 0, 1, {"b": Free(0, 9)})
     assert result.noise["y"] == result.noise["2*y"] == pytest.approx(result.rmse)
-    assert "share one variance" in result.notes[0]
+    assert "share one variance" in result.notes[1]  # the outlier also makes y worse than a constant
 
 
 @pytest.mark.parametrize("loss", ["squares", "poisson", "negative_binomial"])
