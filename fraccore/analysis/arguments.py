@@ -14,11 +14,23 @@ from ..solvers.variable_order import is_variable
 
 MOST_STATES = 60
 MOST_OPERATIONS = 10_000
+_LIMITS_OF_NUMBER = 500, 500_000  # states and operations
 WITHOUT_RESETS = "The scenario's resets are left out: the results are those of its equations alone."
 
 
 def model_and_start(model: Any, y0: Any, alpha: Any) -> tuple[Model, Array | None]:
     """The model at the order `alpha`, and y0 as an array. A scenario brings its own of both."""
+    return _checked(model, y0, alpha, MOST_STATES, MOST_OPERATIONS)
+
+
+def model_for_number(model: Any, y0: Any, alpha: Any) -> tuple[Model, Array | None]:
+    """As `model_and_start`, with the wider limits of the reproduction number."""
+    return _checked(model, y0, alpha, *_LIMITS_OF_NUMBER)
+
+
+def _checked(
+    model: Any, y0: Any, alpha: Any, most_states: int, most_operations: int
+) -> tuple[Model, Array | None]:
     if isinstance(model, Scenario):
         alpha = model.alpha if alpha is None else alpha
         model, y0 = model.model, model.y0 if y0 is None else y0
@@ -29,11 +41,13 @@ def model_and_start(model: Any, y0: Any, alpha: Any) -> tuple[Model, Array | Non
             f"the analysis reads equations, so it needs a Model or Scenario, not {hint}"
         )
     operations = len(compiled(model).graph.nodes)
-    if len(model.states) > MOST_STATES or operations > MOST_OPERATIONS:
+    if len(model.states) > most_states or operations > most_operations:
         raise ValueError(
-            f"the analysis takes up to {MOST_STATES} states and {MOST_OPERATIONS} operations, and "
+            f"the analysis takes up to {most_states} states and {most_operations} operations, and "
             f"this model has {len(model.states)} and {operations}. For a state that you know, "
             "use is_stable(model.jacobian(y), alpha)."
+            + f" reproduction_number takes {_LIMITS_OF_NUMBER[0]} states."
+            * (most_states == MOST_STATES)
         )
     _check_operators(model)
     if is_variable(alpha):

@@ -5,23 +5,47 @@ import numpy as np
 from .._support.arrays import Array
 from ..equations.model import Model
 from .flows import Flows
-from .infection import susceptible_mask
-from .populations import populations
-from .spectrum import null_spaces
+from .hosts import Hosts
+from .spectrum import eigenvalues, null_spaces
+
+_MOST_ROUNDS = 50  # of the search for the make-up of a growing population
 
 
 def before_the_outbreak(flows: Flows, infected: Array, y0: Array) -> Array | None:
-    """Where `y0` settles once its infected are counted as susceptible again, if it does."""
-    y = np.where(infected, 0, y0)
-    susceptible = susceptible_mask(flows, infected)
-    for group in populations(flows):
-        if len(takers := group[susceptible[group]]):
-            shares = y[takers] if y[takers].any() else np.ones(len(takers))
-            y[takers] += y0[group[infected[group]]].sum() * shares / shares.sum()
+    """Where `y0` settles once its cases are counted as susceptible again, if it does."""
+    hosts = Hosts(flows, infected)
+    return rest_from(flows, infected, hosts.counted_back(y0, hosts.moves))
+
+
+def rest_from(flows: Flows, infected: Array, y: Array) -> Array | None:
+    """The state of rest with the totals of the disease-free `y`, if Newton's method finds one."""
     if not flows.is_at_rest(y):
         y = settled(flows.model, y, ~infected, resting_totals(flows, y, ~infected))
         y[abs(y) < 1e-13 * abs(y).max()] = 0
     return y if y.min() >= 0 and flows.is_at_rest(y) else None
+
+
+def attracts(jacobian: Array, infected: Array) -> bool:
+    """Whether the uninfected can rest there, as they cannot at extinction."""
+    block = np.nan_to_num(jacobian[np.ix_(~infected, ~infected)])
+    return bool(infected.all() or eigenvalues(block).real.max() <= 0)
+
+
+def steady_growth(model: Model, y: Array, free: Array) -> Array | None:
+    """The make-up to which `y` tends if all of it grows or shrinks at one rate, whatever its size."""
+    for _ in range(_MOST_ROUNDS if y.any() else 0):
+        rates, jacobian = model(0, y), model.jacobian(y)[:, free]
+        slack = 1e-12 * abs(jacobian) @ y[free]
+        if not (abs(jacobian @ y[free] - rates) <= slack).all():  # Euler's test of homogeneity
+            break
+        if (abs(rates - y * rates.sum() / y.sum()) <= slack).all():
+            return y
+        values, vectors = np.linalg.eig(jacobian[free])
+        shares = abs(vectors[:, values.real.argmax()])
+        shares[shares < 1e-13] = 0
+        total, y = y.sum(), np.zeros(len(y))
+        y[free] = total * shares / shares.sum()
+    return None
 
 
 def resting_totals(flows: Flows, y: Array, free: Array) -> Array:

@@ -7,6 +7,7 @@ A monomial is a product of powers of states, and of whatever cannot be multiplie
 from __future__ import annotations
 
 import math
+import operator
 from collections import Counter
 from collections.abc import Iterable
 from functools import cached_property, reduce
@@ -18,10 +19,13 @@ from .._support.arrays import Array
 from ..equations.functions import FUNCTIONS
 from ..equations.graph import Graph
 from ..equations.model import Model, compiled
+from .arguments import MOST_OPERATIONS, MOST_STATES
 from .ranges import Range, constant_values, node_ranges, product, raised
 
 ROUNDING = 1e-13  # a sum this much smaller than its parts is zero
 MOST_MONOMIALS = 2000
+_MOST_MONOMIALS_IF_LARGE = 20_000
+_LONGEST_OPEN_SUM = 30  # operations in a factor that a large model still multiplies out
 _MOST_TERMS_OF_A_PRODUCT = 400  # a larger product stays as it is
 
 Factors = tuple[tuple[int, int], ...]  # (node, power), by node
@@ -38,6 +42,7 @@ class Flows:
 
     Attributes
     ----------
+    large : whether long sums, such as a force of infection over groups, stay whole in a product
     terms : for each equation, its terms
     monomials : the distinct monomials
     matrix : C, shaped (states, monomials)
@@ -46,6 +51,7 @@ class Flows:
     def __init__(self, model: Model, *, keep_remainders: bool = False) -> None:
         self.model, self._keep_remainders = model, keep_remainders
         self.nodes = compiled(model).graph.nodes
+        self.large = len(model.states) > MOST_STATES or len(self.nodes) > MOST_OPERATIONS
         self.constants = constant_values(model)
         self._expanded: dict[int, list[Term]] = {}
         self.terms = [
@@ -53,10 +59,11 @@ class Flows:
             for output in compiled(model).outputs
         ]
         self.monomials = list(dict.fromkeys(term.monomial for row in self.terms for term in row))
-        if len(self.monomials) > MOST_MONOMIALS:
+        most = _MOST_MONOMIALS_IF_LARGE if self.large else MOST_MONOMIALS
+        if len(self.monomials) > most:
             raise ValueError(
                 f"multiplied out, the equations have {len(self.monomials)} different terms, and "
-                f"the analysis takes up to {MOST_MONOMIALS}"
+                f"the analysis takes up to {most}"
             )
         self.monomials = self.monomials or [()]
         self.columns = {monomial: k for k, monomial in enumerate(self.monomials)}
@@ -134,22 +141,54 @@ class Flows:
     @cached_property
     def depends(self) -> Array:
         """Booleans shaped (monomials, states): which states each monomial contains."""
-        graph = compiled(self.model).graph
-        names = [
-            {graph.nodes[i].name for i in graph.reachable(node for node, _ in monomial)}
-            for monomial in self.monomials
-        ]
-        return np.array([[state in found for state in self.model.states] for found in names])
+        return self._states_in("depends")
+
+    @cached_property
+    def drivers(self) -> Array:
+        """As `needs`, with the states that the terms of a long sum need."""
+        return self.needs | self._states_in("drivers") if self.large else self.needs
+
+    def _states_in(self, kind: str) -> Array:
+        """`depends`, `needs` or `drivers` by the form of the expressions, with sets as bits."""
+        n, bits = len(self.model.states), list[int]()
+        positions = {name: i for i, name in enumerate(self.model.states)}
+        for node in self.nodes:
+            parts = [bits[arg] for arg in node.args]
+            if node.op == "state":
+                parts = [1 << positions[node.name]]
+            elif kind == "depends" or node.op in ("mul", "neg"):
+                pass
+            elif node.op == "sum":
+                if kind == "needs" or node.size <= _LONGEST_OPEN_SUM or not all(parts):
+                    parts = [reduce(operator.and_, parts)]
+            elif node.op == "pow":
+                parts = parts[:1] if self.constants.get(node.args[1], 0) > 0 else []
+            else:
+                parts = parts[:1] if node.op in ("div", "sqrt", "tanh", "log1p", "expm1") else []
+            bits.append(reduce(operator.or_, parts, 0))
+        sets = (
+            reduce(operator.or_, (bits[i] for i, power in m if power > 0 or kind == "depends"), 0)
+            for m in self.monomials
+        )
+        packed = np.array([list(found.to_bytes(n // 8 + 1, "little")) for found in sets], np.uint8)
+        return np.unpackbits(packed, axis=1, count=n, bitorder="little").astype(bool)
 
     @cached_property
     def needs(self) -> Array:
         """Booleans shaped (monomials, states): without which states each monomial is zero."""
+        if self.large:
+            return self._states_in("needs")
         return np.array([~self.ranges(state).any(axis=1) for state in self.model.states]).T
 
     @cached_property
     def counters(self) -> Array:
         """Booleans: the states that appear in no equation, as a count of deaths does."""
         return np.asarray(~self.depends[self.matrix.any(axis=0)].any(axis=0))
+
+    def is_linear_without(self, states: Array) -> bool:
+        """Whether only constants and lone states remain where `states` are zero."""
+        alive = np.flatnonzero(~self.needs[:, states].any(axis=1)).tolist()
+        return all(not self.monomials[k] or self.lone_state(k) is not None for k in alive)
 
     def lone_state(self, column: int) -> int | None:
         """The position of the state that this monomial is, if it is just that."""
@@ -178,17 +217,34 @@ class Flows:
         if op == "where" and args[0] in self.constants:
             return self._expand(args[1 if self.constants[args[0]] else 2])
         if op == "mul":
-            left, right = map(self._factor, args)
+            contact = self.large and all(arg not in self.constants for arg in args)
+            left, right = map(self._whole if contact else self._factor, args)
             if len(left) * len(right) <= _MOST_TERMS_OF_A_PRODUCT:
                 return [_times(a, b) for a in left for b in right]
         if op == "div":
-            below = self._expand(args[1])
-            inverse = _power(below[0], -1) if len(below) == 1 else self._atom(args[1], -1)
+            inverse = self._inverse(args[1])
             return [_times(term, inverse) for term in self._factor(args[0])]
         if op == "pow" and self.nodes[args[1]].value in range(-8, 9):
             base, exponent = self._expand(args[0]), int(self.constants[args[1]])
             return [_power(base[0] if len(base) == 1 else self._atom(args[0]), exponent)]
         return []
+
+    def _whole(self, index: int) -> list[Term]:
+        """As `_factor`, but a long sum stays as it is."""
+        node = self.nodes[index]
+        if node.size <= _LONGEST_OPEN_SUM or node.op not in ("sum", "neg", "mul", "div"):
+            return self._factor(index)
+        if node.op == "sum":
+            return [self._atom(index)]
+        first = self._whole(node.args[0])
+        if node.op == "neg":
+            return [term._replace(sign=-term.sign) for term in first]
+        last = self._whole(node.args[1]) if node.op == "mul" else [self._inverse(node.args[1])]
+        return [_times(a, b) for a in first for b in last]
+
+    def _inverse(self, index: int) -> Term:
+        below = self._expand(index)
+        return _power(below[0], -1) if len(below) == 1 else self._atom(index, -1)
 
     def _factor(self, index: int) -> list[Term]:
         terms = self._expand(index)

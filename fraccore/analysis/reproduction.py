@@ -13,21 +13,29 @@ from .._support.arrays import Array, by_state
 from .._support.names import index_of, listing
 from ..equations.model import Model, compiled
 from ..equations.printer import to_text
-from .arguments import check_autonomous, check_populations, model_and_start, warn_of_resets
+from .arguments import check_autonomous, check_populations, model_for_number, warn_of_resets
 from .delays import at_rest, check_next_generation, drop_lags
-from .disease_free import before_the_outbreak, resting_totals, settled
-from .equilibrium import Equilibrium, find_equilibria, just_inside
+from .disease_free import attracts, rest_from, resting_totals, settled, steady_growth
+from .equilibrium import find_equilibria, just_inside
 from .flows import Flows, without_rounding
+from .hosts import Hosts
 from .infection import infected_mask, new_infection_terms, other_terms, sum_node
-from .spectrum import eigenvalues
+from .search import typical_state
+from .spectrum import components, eigenvalues
+from .sweep import sweep
 
 if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
     from sympy import Expr
 
     from .._support.hints import Expression, Names, PerState
     from ..models.scenario import Scenario
 
 _STEP = 1e-3  # in the logarithm of a parameter, for differences of fourth order
+_FACTORS = (1e-6, 1e6)  # on a population, to see whether its size matters
+_NOT_UNIQUE = (
+    "the disease-free state is not unique, and the reproduction number depends on it. Give it as y0"
+)
 _NAME_THEM = "Name them, as in new_infections={'I': 'beta*S*I/N'} (--new-infections)."
 
 
@@ -44,7 +52,7 @@ def reproduction_number(
     Parameters
     ----------
     y0 : the disease-free state, or initial values
-        Needed where that state is not unique. The infected in `y0` count as susceptible.
+        Needed where that state is not unique. The cases in `y0` count as susceptible.
     infected : names of states
         If neither this nor the model gives them, they are inferred.
     new_infections : mapping of infected state to expression
@@ -53,7 +61,7 @@ def reproduction_number(
         Needed if a parameter follows the order. A scenario brings its own.
     """
     warn_of_resets(model)
-    return find_number(*model_and_start(model, y0, alpha), infected, new_infections)
+    return find_number(*model_for_number(model, y0, alpha), infected, new_infections)
 
 
 def find_number(
@@ -67,7 +75,7 @@ def find_number(
             "the equations do not show which states are infected. Name them, as in "
             "Model(..., infected=['E', 'I']) (--infected)."
         )
-    return ReproductionNumber(model, mask, start, new_infections)
+    return ReproductionNumber(model, mask, start, new_infections, infected is None)
 
 
 class ReproductionNumber:
@@ -76,6 +84,8 @@ class ReproductionNumber:
     Attributes
     ----------
     value : the spectral radius of `matrix`
+    initial_value : the same at y0 with its cases counted as susceptible; None without y0
+    note : why the two differ, or what else `value` needs said; else empty
     infected : the names of the infected states, which are the rows and columns of the matrices
     disease_free : (states,) array
     new_infections : for each infected state, the text of the terms counted as new infections
@@ -83,8 +93,14 @@ class ReproductionNumber:
     matrix : F V^-1
     """
 
-    def __init__(self, model: Model, mask: Array, y0: Array | None, named: Any) -> None:
-        self._given, self._named = model, named
+    initial_value: float | None = None
+    note: str = ""
+    _grows = False  # the uninfected have no state of rest, only a steady make-up
+
+    def __init__(
+        self, model: Model, mask: Array, y0: Array | None, named: Any, inferred: bool = False
+    ) -> None:
+        self._given, self._named, self._y0, self._inferred = model, named, y0, inferred
         check_next_generation(model, mask, unique=True)
         self._model = model = at_rest(model)
         self._mask, self._flows = mask, Flows(model)
@@ -106,13 +122,29 @@ class ReproductionNumber:
         self._new = compiled(model).lower(self._graph, self._sources)
         texts = (to_text(self._graph, node) for node in self._sources)
         self.new_infections = dict(zip(self.infected, texts, strict=True))
-        self.disease_free = self._disease_free(y0)
+        self._hosts = hosts = Hosts(self._flows, mask)
+        start = other = None
+        if y0 is not None:
+            start = hosts.counted_back(y0, hosts.moves)
+            other = hosts.counted_back(y0, hosts.moves | hosts.doubtful)
+        self.disease_free = self._disease_free(start)
         if self._given is not model and len(resting_totals(self._flows, self.disease_free, ~mask)):
             check_next_generation(self._given, mask, unique=False)
         self.F, self.V = self._split(model, self.disease_free)
         self._check_split(recognised=named is None)
         self.matrix = _next_generation(self.F, self.V)
         self.value = _radius(self.matrix)
+        if start is not None and other is not None:
+            self._compare_with_start(start, other)
+
+    def at(self, /, **values: ArrayLike) -> Array | float:
+        """`value` at other parameters, as in ``at(beta=array, gamma=0.1)``. The arrays broadcast.
+
+        The disease-free state moves with them, and the result is NaN where there is no R0.
+        `alpha` is the order, unless the model has a parameter of that name that does not follow it.
+        """
+        result = sweep(self, values)
+        return result if result.ndim else float(result)
 
     def type_number(self, *states: str) -> float:
         """The cases in `states` that one such case causes, through any chain of other states.
@@ -146,13 +178,14 @@ class ReproductionNumber:
 
         A parameter that follows the order is left out.
         """
-        free = ~self._mask
+        free, params = ~self._mask, self._model.params
         totals = resting_totals(self._flows, self.disease_free, free)
 
         def value_at(name: str, step: float) -> float:
-            model = self._model.with_params(**{name: self._model.params[name] * math.exp(step)})
-            y = settled(model, self.disease_free, free, totals)
-            return _radius(_next_generation(*self._split(model, y)))
+            changed = {name: params[name] * math.exp(step)}
+            model, y = self._model.with_params(**changed), self._resized(changed)
+            rest = steady_growth(model, y, free) if self._grows else settled(model, y, free, totals)
+            return math.nan if rest is None else self._value_at(model, rest)
 
         def index(name: str) -> float:
             near, far = (value_at(name, h) - value_at(name, -h) for h in (_STEP, 2 * _STEP))
@@ -162,14 +195,70 @@ class ReproductionNumber:
         return {name: index(name) if self.value else math.nan for name in names}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self._given, self._mask, self.disease_free, self._named)
+        return type(self), (self._given, self._mask, self._y0, self._named, self._inferred)
 
     def __float__(self) -> float:
         return self.value
 
     def __repr__(self) -> str:
         split = "; ".join(f"{k}: {text}" for k, text in self.new_infections.items() if text != "0")
-        return f"<R0 = {self.value:.10g}, with new infections in {split or 'no state'}>"
+        start = f" at rest and {self.initial_value:.10g} at the start" if self._differs else ""
+        return f"<R0 = {self.value:.10g}{start}, with new infections in {split or 'no state'}>"
+
+    @property
+    def _differs(self) -> bool:
+        return self.initial_value is not None and not _same(self.initial_value, self.value)
+
+    @cached_property
+    def _sizes(self) -> dict[str, Array]:
+        return self._hosts.sizes(self.disease_free)
+
+    def _resized(self, values: Mapping[str, Any], y: Array | None = None) -> Array:
+        """`y` or the disease-free state, with each population that is a parameter following it."""
+        y = self.disease_free if y is None else y
+        for name in values.keys() & self._sizes.keys():
+            factor = np.asarray(values[name])[..., None] / self._model.params[name]
+            y = y * np.where(self._sizes[name], factor, 1)
+        return y
+
+    def _afresh(self, model: Model) -> ReproductionNumber:
+        """The number of the same equations with other parameters."""
+        y0 = None if self._y0 is None else self._resized(model.params, self._y0)
+        check_populations(y0, model)
+        mask = self._mask
+        if self._inferred:
+            mask = mask | infected_mask(Flows(at_rest(model), keep_remainders=True))
+        return ReproductionNumber(model, mask, y0, self._named, self._inferred)
+
+    def _value_at(self, model: Model, y: Array) -> float:
+        """NaN if the infected have no derivative at `y`, or would not die out by themselves."""
+        new, transitions = self._split(model, y)
+        if not np.isfinite(new + transitions).all() or eigenvalues(transitions).real.min() <= 0:
+            return math.nan
+        return _radius(_next_generation(new, transitions))
+
+    def _compare_with_start(self, start: Array, other: Array) -> None:
+        """`other` is `start` with the doubtful states taken for hosts."""
+        self.initial_value = self._value_at(self._model, start)
+        if not np.array_equal(start, other):
+            names = listing(np.array(self._model.states)[self._hosts.doubtful.any(axis=0)])
+            doubt = f"the equations do not show whether {names} holds hosts or a pathogen"
+            if not _same(self._value_at(self._model, self._disease_free(other)), self.value):
+                raise ValueError(
+                    f"{doubt}, and R0 depends on it. Give the disease-free state as y0."
+                )
+            if not _same(self._value_at(self._model, other), self.initial_value):
+                self.initial_value = math.nan
+                self.note += f" There is no R0 at the start: {doubt}."
+        if self._differs and not math.isnan(self.initial_value):
+            rest = self.disease_free
+            i = np.argmax(abs(rest - start) + self._hosts.susceptible * abs(rest - start))
+            self.note += (
+                f" R0 is {self.value:.7g} at rest, but {self.initial_value:.7g} at the start: even "
+                f"without infection, {self._model.states[i]} moves from {start[i]:.7g} to "
+                f"{rest[i]:.7g}. The second tells whether an outbreak begins now."
+            )
+        self.note = self.note.strip()
 
     def _texts(self, named: Any) -> list[Any]:
         if not isinstance(named, Mapping):
@@ -190,47 +279,80 @@ class ReproductionNumber:
         with np.errstate(invalid="ignore"):
             return new, without_rounding(new - whole, 0.01 * abs(new))
 
-    def _disease_free(self, y0: Array | None) -> Array:
+    def _disease_free(self, start: Array | None) -> Array:
+        """`start` is y0 without its infected. A search is the last resort."""
         flows, mask = self._flows, self._mask
-        if y0 is not None and not y0[mask].any() and flows.is_at_rest(y0):
-            return y0
-        found = list(find_equilibria(flows, mask, y0, disease_free=True))
-        if not found:
+        if start is not None and np.array_equal(start, self._y0) and flows.is_at_rest(start):
+            return start
+        seed = self._all_susceptible() if start is None else start
+        y = rest_from(flows, mask, seed)
+        if y is not None and y.any() and attracts(flows.jacobian(y), mask):
+            if start is not None:
+                return y
+            dimension = len(resting_totals(flows, y, ~mask))
+            if dimension - flows.counters.sum() > 1:
+                raise ValueError(f"{_NOT_UNIQUE}, or give the initial values.")
+            if not dimension and flows.is_linear_without(mask):
+                return y
+        found = [] if flows.large else find_equilibria(flows, mask, self._y0, disease_free=True)
+        states = [(e.y, e.dimension) for e in found if attracts(e.jacobian, mask)]
+        states = states or [(e.y, e.dimension) for e in found]
+        if flows.large and y is not None and attracts(flows.jacobian(y), mask):
+            states = [(y, len(resting_totals(flows, y, ~mask)))]
+        states = [state for state in states if state[0].any()] or states
+        if not any(state[0].any() for state in states) and (mix := self._growing(seed)) is not None:
+            return mix
+        if not states:
             raise ValueError(
                 f"no equilibrium was found at which {listing(self.infected)} vanish, so there is "
                 "no reproduction number. Imported cases, or a population that grows without "
-                "limit, have that effect."
+                "limit, have that effect." + " If there is one, give it as y0." * flows.large
             )
-        if len(found) > 1:  # the population must be able to rest there, as it cannot at extinction
-            blocks = (np.nan_to_num(e.jacobian[np.ix_(~mask, ~mask)]) for e in found)
-            attracting = [eigenvalues(block).real.max() <= 0 for block in blocks]
-            found = [e for e, keep in zip(found, attracting, strict=True) if keep] or found
-            found = [e for e in found if e.y.any()] or found
-        first = found[0]
-        if len(found) == 1 and (not first.dimension or (y0 is None and self._any_will_do(first))):
-            return first.y
-        if y0 is not None and (y := before_the_outbreak(flows, mask, y0)) is not None:
+        first, dimension = states[0]
+        if len(states) == 1 and (
+            not dimension or (start is None and self._any_will_do(first, dimension))
+        ):
+            return first
+        if start is not None and y is not None:
             return y
-        raise ValueError(
-            "the disease-free state is not unique, and the reproduction number depends on it. "
-            "Give it as y0" + (", or give the initial values." if y0 is None else ".")
+        raise ValueError(_NOT_UNIQUE + (", or give the initial values." if start is None else "."))
+
+    def _all_susceptible(self) -> Array:
+        typical, susceptible = typical_state(self._flows), self._hosts.susceptible
+        y = np.zeros(len(typical))
+        for group in components(self._hosts.moves, "weak"):
+            takers = group[susceptible[group]]
+            y[takers] = typical[group].sum() / max(len(takers), 1)
+        return y
+
+    def _growing(self, seed: Array) -> Array | None:
+        """The steady make-up of a population that never rests, if its size does not matter."""
+        y = steady_growth(self._model, seed, ~self._mask)
+        if y is None or self._flows.is_at_rest(y) or not self._ignores_size(y):
+            return None
+        for group in components(self._hosts.moves, "weak"):
+            if seed[group].any() and not y[group].any():  # another population outgrows it
+                return None
+        self._grows = True
+        self.note = (
+            "The population never rests. R0 is that of its steady make-up, and tells whether the "
+            "number of cases grows, not their share."
+        )
+        return y
+
+    def _ignores_size(self, y: Array) -> bool:
+        here = self._split(self._model, y)
+        return all(
+            np.allclose(self._split(self._model, factor * y), here, 1e-12, 0) for factor in _FACTORS
         )
 
-    def _any_will_do(self, rest: Equilibrium) -> bool:
+    def _any_will_do(self, y: Array, dimension: int) -> bool:
         """Whether all that is open is counters, and a size on which the matrices do not depend."""
-        open_totals = rest.dimension - int(self._flows.counters.sum())
+        open_totals = dimension - int(self._flows.counters.sum())
         return open_totals == 0 or (
             open_totals == 1
-            and all(
-                self._flows.is_at_rest(factor * rest.y)
-                and np.allclose(
-                    self._split(self._model, factor * rest.y),
-                    self._split(self._model, rest.y),
-                    1e-12,
-                    0,
-                )
-                for factor in (1e-6, 1e6)
-            )
+            and all(self._flows.is_at_rest(factor * y) for factor in _FACTORS)
+            and self._ignores_size(y)
         )
 
     def _check_split(self, recognised: bool) -> None:
@@ -260,6 +382,10 @@ class ReproductionNumber:
         switched_off = 0 in self._model.params.values()
         if recognised and set(self.new_infections.values()) == {"0"} and not switched_off:
             raise ValueError(f"no term was recognised as new infections. {_NAME_THEM}")
+
+
+def _same(a: float, b: float) -> bool:
+    return math.isclose(a, b, rel_tol=1e-7)
 
 
 def _next_generation(new: Array, transitions: Array) -> Array:

@@ -16,6 +16,7 @@ from .._support.groups import labels_in, members
 from .._support.names import listing, suggestion
 from ..errors import warn_accuracy
 from .graph import Graph
+from .lowering import lower
 from .system import System, ambiguous_order
 from .tables import outside_message
 
@@ -154,6 +155,15 @@ class CompiledModel:
 
     def lower(self, graph: Graph, nodes: Sequence[int]) -> Formulas:
         return Formulas(self._system.lower(graph, nodes), self.values)
+
+    def lower_over(self, graph: Graph, nodes: Sequence[int], names: Sequence[str]) -> Formulas:
+        """As `lower`, with the parameters `names` as further states, to vary by column."""
+        graph = graph.copy(limited=False)
+        nodes = graph.substitute(nodes, {graph.parameter(p): graph.state(p) for p in names})
+        kept = [i for i, name in enumerate(self.params) if name not in names]
+        params = tuple(self.params[i] for i in kept)
+        tape = lower(graph, nodes, (*self.states, *names), params, self.tables)
+        return Formulas(tape, self.values[kept])
 
     def formulas(self, sources: Iterable[Any], role: str) -> Formulas:
         return self.lower(*self.extend(sources, role))

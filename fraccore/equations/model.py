@@ -166,7 +166,7 @@ class Model:
             if name in self._compiled.order and value == self.params[name]:
                 continue
             changed[self._compiled.parameter_index(name)] = _parameter_value(name, value)
-        return _with_values(self, changed)
+        return with_values(self, changed)
 
     def __call__(self, t: ArrayLike, y: PerState) -> Array:
         """f(t, y), for `y` shaped (states,), (states, times) or (states, groups)."""
@@ -257,10 +257,10 @@ def at_order(model: Model, alpha: Array) -> Model:
     values = built.values[None].copy()
     built.follow_orders(values, alpha[None])
     built.check_exponent(values, alpha[None])
-    return _with_values(model, values[0].tolist())
+    return with_values(model, values[0].tolist())
 
 
-def _with_values(model: SomeModel, values: list[float]) -> SomeModel:
+def with_values(model: SomeModel, values: list[float]) -> SomeModel:
     other = object.__new__(type(model))
     other._fill(model._compiled.with_values(values), model._infected)
     return other
