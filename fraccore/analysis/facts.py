@@ -61,6 +61,7 @@ def _number(number: ReproductionNumber, names: tuple[str, ...]) -> dict[str, Any
     entered = [state for state, row in zip(number.infected, number.F, strict=True) if row.any()]
     return {
         "value": number.value,
+        "initial_value": number.initial_value,
         "expression": None if number.expression is None else str(number.expression),
         "type_numbers": {state: number.type_number(state) for state in entered},
         "sensitivity": number.sensitivity,

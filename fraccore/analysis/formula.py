@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 _MOST_OPERATIONS = 2000  # in the equations, with definitions written out
 _MOST_ENTRIES = 24  # that are not zero, in a matrix to invert
 _MOST_COUPLED = 4  # unknowns that must be eliminated together
+_MOST_SHARES = 100  # the largest denominator of a share of a population that stays a fraction
 _MOST_TO_FACTOR = 60  # operations
 
 
@@ -42,7 +43,9 @@ def formula(number: ReproductionNumber) -> Any:
     jumps = sympy.sign, sympy.Heaviside, sympy.floor, sympy.ceiling, sympy.Mod
     if any(jump.has(*states) for part in (new, others, *equations) for jump in part.atoms(*jumps)):
         return None
-    totals = _totals(number, states)
+    if number._grows and np.count_nonzero(number.disease_free) > 1:
+        return None  # its make-up depends on the parameters through an eigenvector
+    totals = None if number._grows else _totals(number, states)
     healthy = [equation.xreplace(absent) for equation in equations]
     rest = _disease_free(number, states, healthy, totals)
     sums = dict(totals.values()) if totals else {}
@@ -92,10 +95,19 @@ def _totals(number: ReproductionNumber, states: list[Any]) -> dict[int, tuple[An
     if not np.allclose(weights, weights != 0) or (weights != 0).sum(axis=0).max(initial=0) > 1:
         return None
     groups = [free[row != 0] for row in weights]
+
+    def total(group: Array) -> Any:
+        value = number.disease_free[group].sum()
+        for name, follows in number._sizes.items():
+            if follows[group].all():
+                share = sympy.nsimplify(value / number._model.params[name], rational=True)
+                return (share if share.q <= _MOST_SHARES else share.evalf()) * sympy.Symbol(name)
+        return _number(value)
+
     return {
         group[number.disease_free[group].argmax()]: (
             sympy.Add(*(states[i] for i in group)),
-            _number(number.disease_free[group].sum()),
+            total(group),
         )
         for group in groups
     }

@@ -29,11 +29,11 @@ def _inferred(flows: Flows) -> Array:
     n = len(flows.model.states)
     susceptible, entered, infectious = np.zeros((3, n), bool)
     leads = np.zeros((n, n), bool)
-    for column, needs in zip(flows.matrix.T, flows.needs, strict=True):
+    for column, needs in zip(flows.matrix.T, flows.drivers, strict=True):
         sources, targets = needs & (column < 0), column > 0
         others = needs & ~sources
         if not others.any() or not sources.any():
-            leads |= np.outer(needs, targets)
+            leads[needs] |= targets
         elif _is_transfer(column):
             susceptible |= sources
             entered |= targets
@@ -41,7 +41,56 @@ def _inferred(flows: Flows) -> Array:
     leads[:, susceptible & ~entered] = False
     reaches = np.isfinite(shortest_path(leads, unweighted=True))
     infected = reaches[entered].any(axis=0) & reaches[:, infectious].any(axis=1)
-    return infected if infected[infectious].all() else np.zeros(n, bool)
+    return infected if infected.any() and infected[infectious].all() else _inferred_loosely(flows)
+
+
+def _inferred_loosely(flows: Flows) -> Array:
+    """As `_inferred`, for contacts that are no plain transfer.
+
+    The susceptibles may be a remainder, as in z (1 - x). A contact may cost both sides, as by
+    crowding or as a virus is used up; the susceptible side is then the one that renews itself.
+    """
+    n = len(flows.model.states)
+    susceptible, entered = np.zeros((2, n), bool)
+    leads, contacts = np.zeros((n, n), bool), []
+    gains = flows.matrix > 0
+    renewed = (gains & ((flows.needs.T & (flows.needs.sum(1) == 1)) | ~flows.needs.any(1))).any(1)
+    for k, (column, needs) in enumerate(zip(flows.matrix.T, flows.drivers, strict=True)):
+        sources, targets = needs & (column < 0), gains[:, k] & ~flows.needs[k]
+        if sources.sum() > 1:
+            sources &= renewed
+            is_contact = sources.sum() == 1
+        elif sources.any():
+            is_contact = needs.sum() > 1 and _is_transfer(column)
+        else:
+            is_contact = (needs & ~targets).any() and any(
+                _has_remainder(flows, k, i) for i in np.flatnonzero(targets)
+            )
+        if is_contact and targets.any():
+            susceptible, entered = susceptible | sources, entered | targets
+            contacts.append(needs & ~sources)
+        elif needs.sum() == 1:
+            leads[needs] |= targets
+    leads[:, susceptible & ~entered] = False
+    reaches = np.isfinite(shortest_path(leads, unweighted=True))
+    reached, infectious = reaches[entered].any(axis=0), np.reshape(contacts, (-1, n)).astype(bool)
+    infected = reached & reaches[:, infectious.any(axis=0) & reached].any(axis=1)
+    # An enzyme and its complex have the same form, but their sum is constant.
+    found = (
+        infectious[:, infected].any(axis=1).all() and flows.row_sum(np.flatnonzero(infected)).any()
+    )
+    return infected if found else np.zeros(n, bool)
+
+
+def _has_remainder(flows: Flows, column: int, state: int) -> bool:
+    """Whether the monomial has a factor such as N - x, in which `state` is x."""
+    graph, name = compiled(flows.model).graph, flows.model.states[state]
+    return any(
+        power == 1 and flows.nodes[node].op == "sum" and factor < 0 and name in graph.names([part])
+        for node, power in flows.monomials[column]
+        for part, factor in graph.terms(node).items()
+        if part is not None
+    )
 
 
 def _is_transfer(column: Array) -> bool:

@@ -113,6 +113,8 @@ def analyze(
             raise
         missing = "No equilibria or R0" if found is None else "No R0"
         notes.append(f"{missing}: {str(error).rstrip('.')}.")
+    if number is not None and number.note:
+        notes.append(number.note)
     if number is not None and infected is None and not model.infected:
         notes.append(f"The infected states were inferred: {listing(number.infected)}.")
     if found is not None and any(e.dimension for e in found):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import textwrap
 from collections.abc import Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -25,6 +26,8 @@ from .spectrum import components, eigenvalues
 from .sweep import sweep
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
     from numpy.typing import ArrayLike
     from sympy import Expr
 
@@ -33,6 +36,7 @@ if TYPE_CHECKING:
 
 _STEP = 1e-3  # in the logarithm of a parameter, for differences of fourth order
 _FACTORS = (1e-6, 1e6)  # on a population, to see whether its size matters
+_LONGEST_SPLIT = 1000  # characters in a repr
 _NOT_UNIQUE = (
     "the disease-free state is not unique, and the reproduction number depends on it. Give it as y0"
 )
@@ -146,6 +150,15 @@ class ReproductionNumber:
         result = sweep(self, values)
         return result if result.ndim else float(result)
 
+    def plot(self, /, *, axes: Axes | None = None, **ranges: ArrayLike) -> Figure:
+        """Contours over two parameters, as in ``plot(beta=(0.1, 0.6), gamma=(0.05, 0.3))``.
+
+        The line R0 = 1 is marked. The names are those of `at`, and a single number sets one.
+        """
+        from ..plotting.contours import plot_contours
+
+        return plot_contours(self.at, ranges, axes)
+
     def type_number(self, *states: str) -> float:
         """The cases in `states` that one such case causes, through any chain of other states.
 
@@ -203,6 +216,7 @@ class ReproductionNumber:
     def __repr__(self) -> str:
         split = "; ".join(f"{k}: {text}" for k, text in self.new_infections.items() if text != "0")
         start = f" at rest and {self.initial_value:.10g} at the start" if self._differs else ""
+        split = textwrap.shorten(split, _LONGEST_SPLIT, placeholder=" ...")
         return f"<R0 = {self.value:.10g}{start}, with new infections in {split or 'no state'}>"
 
     @property
@@ -211,7 +225,12 @@ class ReproductionNumber:
 
     @cached_property
     def _sizes(self) -> dict[str, Array]:
-        return self._hosts.sizes(self.disease_free)
+        # A rate that is 0 leaves no term, and would hide the size that divides it.
+        off = {name: _STEP for name, value in self._model.params.items() if value == 0}
+        if not off or self._y0 is None:
+            return self._hosts.sizes(self.disease_free)
+        hosts = Hosts(Flows(self._model.with_params(**off)), self._mask)
+        return hosts.sizes(hosts.counted_back(self._y0, hosts.moves))
 
     def _resized(self, values: Mapping[str, Any], y: Array | None = None) -> Array:
         """`y` or the disease-free state, with each population that is a parameter following it."""

@@ -137,6 +137,9 @@ def _is_end_of(root: Root, continuum: Root, balance: Balance) -> bool:
     own = root.y > 0
     if continuum.freedom <= root.freedom or (own & ~balance.support).any():
         return False
+    between = (root.y + share * (continuum.y - root.y) for share in (0.13, 0.5, 0.91))
+    if all(map(balance.flows.is_at_rest, between)):
+        return True
     size = (root.y if own.any() else continuum.y).max()
     nearby = np.where(own, root.y, 1e-7 * size * _positive(continuum.y)[0] / continuum.y.max())
     return any(

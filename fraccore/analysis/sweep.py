@@ -123,8 +123,7 @@ class _Batch:
         """The points after Newton's method, the Jacobians, and which rest as the known one does."""
         known, free = self._number.disease_free, np.flatnonzero(~self._number._mask)
         n, slopes = len(known), self._slopes(y)
-        resting, moved = np.zeros((2, len(y)), bool)
-        active = np.arange(len(y))
+        resting, active = np.zeros(len(y), bool), np.arange(len(y))
         for _ in range(_MOST_STEPS):
             rates, states = self._rates(0, y[active].T).T[:, :n], y[active, :n]
             gross = np.einsum("pij,pj->pi", abs(slopes[active, :n]), abs(states))
@@ -140,10 +139,10 @@ class _Batch:
             totals = np.broadcast_to(self._totals, (len(active), *self._totals.shape))
             matrix = np.hstack([slopes[np.ix_(active, free, free)], totals]) * sizes[:, None]
             rows = np.maximum(abs(matrix).max(axis=2), 1e-300)
-            inverse = np.linalg.pinv(matrix / rows[..., None])[:, :, : len(free)]
+            inverse = _inverses(matrix / rows[..., None])[:, :, : len(free)]
             states -= sizes * np.einsum("pij,pj->pi", inverse, rates / rows[:, : len(free)])
             states[abs(states) < ROUNDING * sizes] = 0
-            y[np.ix_(active, free)], moved[active] = states, True
+            y[np.ix_(active, free)] = states
             slopes[active] = self._slopes(y[active])
         resting &= ((y[:, :n] > 0) == (known > 0)).all(axis=1) & (y[:, :n] >= 0).all(axis=1)
         blocks = slopes[:, free[:, None], free]
@@ -152,10 +151,17 @@ class _Batch:
             # The totals must still be conserved, and the population must return to this state.
             drift = abs(self._totals @ blocks) > 1e-9 * abs(self._totals) @ abs(blocks)
             resting &= ~drift.any(axis=(1, 2))
-            if not self._number._flows.is_linear_without(self._number._mask) or moved.any():
+            if not self._number._flows.is_linear_without(self._number._mask):
                 rates = np.linalg.eigvals(blocks[resting])
                 resting[resting] = rates.real.max(axis=1) <= ROUNDING * abs(rates).max(axis=1)
         return y, slopes, resting
+
+
+def _inverses(matrices: Array) -> Array:
+    try:
+        return np.linalg.inv(matrices)
+    except np.linalg.LinAlgError:  # singular, or with rows for totals
+        return np.linalg.pinv(matrices)
 
 
 def _radii(new: Array, transitions: Array) -> Array:
