@@ -6,7 +6,7 @@ from .._support.arrays import Array
 from ..equations.model import Model
 from .flows import Flows
 from .hosts import Hosts
-from .spectrum import eigenvalues, null_spaces
+from .spectrum import components, eigenvalues, null_spaces
 
 _MOST_ROUNDS = 50  # of the search for the make-up of a growing population
 
@@ -28,11 +28,17 @@ def rest_from(flows: Flows, infected: Array, y: Array) -> Array | None:
 def attracts(jacobian: Array, infected: Array) -> bool:
     """Whether the uninfected can rest there, as they cannot at extinction."""
     block = np.nan_to_num(jacobian[np.ix_(~infected, ~infected)])
-    return bool(infected.all() or eigenvalues(block).real.max() <= 0)
+    return bool(infected.all() or abscissa(block) <= 0)
+
+
+def abscissa(matrix: Array) -> float:
+    """The largest real part of an eigenvalue."""
+    blocks = (matrix[np.ix_(block, block)] for block in components(matrix))
+    return float(max((b if len(b) == 1 else eigenvalues(b)).real.max() for b in blocks))
 
 
 def steady_growth(model: Model, y: Array, free: Array) -> Array | None:
-    """The make-up to which `y` tends if all of it grows or shrinks at one rate, whatever its size."""
+    """The make-up to which `y` tends if all of it grows or shrinks at one rate, at any size."""
     for _ in range(_MOST_ROUNDS if y.any() else 0):
         rates, jacobian = model(0, y), model.jacobian(y)[:, free]
         slack = 1e-12 * abs(jacobian) @ y[free]

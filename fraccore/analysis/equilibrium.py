@@ -25,6 +25,7 @@ from .balance import Balance, Root
 from .delays import at_rest, check_totals
 from .disease_free import before_the_outbreak
 from .flows import Flows
+from .hosts import Hosts
 from .infection import infected_mask
 from .matignon import critical_order, modes_of
 from .populations import populations
@@ -115,11 +116,11 @@ def find_equilibria(
 
 def _all_susceptible(flows: Flows, infected: Array, y: Array) -> Array:
     """`y` with each population in one infected state, from where it returns as susceptible."""
-    seed = y.copy()
+    seed, cases = y.copy(), infected & Hosts(flows, infected).moves.any(axis=0)
     for group in populations(flows):
-        if infected[group].any():
+        if cases[group].any():
             seed[group] = 0
-            seed[group[infected[group]][0]] = y[group].sum()
+            seed[group[cases[group]][0]] = y[group].sum()
     return seed
 
 

@@ -34,7 +34,7 @@ class Hosts:
         self._losses = (flows.matrix < 0) & flows.needs.T
         # A pathogen that is used up by infecting does not become the case.
         self._losses[np.ix_(infected, self._losses[~infected].any(axis=0))] = False
-        self._onward = self._losses[:, (flows.matrix[~infected] > 0).any(axis=0)].any(axis=1)
+        self._onward = self._losses @ (flows.matrix[~infected] > 0).any(axis=0)
         for source, column in np.argwhere(self._losses).tolist():
             for target in np.flatnonzero(flows.matrix[:, column] > 0).tolist():
                 staged = infected[source] and infected[target]
@@ -70,7 +70,7 @@ class Hosts:
             states = flows.depends[flows.columns[term.monomial]]
             for node, power in term.constants:
                 if power == -1 and flows.nodes[node].op == "parameter" and states.sum() > 1:
-                    touched.setdefault(node, []).append(member[:, states].any(axis=1))
+                    touched.setdefault(node, []).append(member @ states)
         sizes, taken = {}, np.zeros(len(y), bool)
         for node, rows in touched.items():
             size, some = flows.constants[node], np.any(rows, axis=0)
@@ -102,7 +102,7 @@ class Hosts:
         return bool(np.isclose(rates, flows.matrix[source, column], rtol=1e-12, atol=0).any())
 
     def _is_move(self, source: int, target: int, column: int) -> bool | None:
-        """Whether the gain of one infected state is a loss of another. None if it cannot be told."""
+        """Whether the gain of one infected state is a loss of another. None if that is open."""
         entries = self._flows.matrix[:, column]
         loss, gainers = -entries[source], np.flatnonzero(entries > 0).tolist()
         if entries[target] > loss * (1 + 1e-9):

@@ -64,7 +64,7 @@ def _inferred_loosely(flows: Flows) -> Array:
             is_contact = needs.sum() > 1 and _is_transfer(column)
         else:
             is_contact = (needs & ~targets).any() and any(
-                _has_remainder(flows, k, i) for i in np.flatnonzero(targets)
+                _has_remainder(flows, k, i) for i in np.flatnonzero(targets).tolist()
             )
         if is_contact and targets.any():
             susceptible, entered = susceptible | sources, entered | targets

@@ -16,13 +16,13 @@ from ..equations.model import Model, compiled
 from ..equations.printer import to_text
 from .arguments import check_autonomous, check_populations, model_for_number, warn_of_resets
 from .delays import at_rest, check_next_generation, drop_lags
-from .disease_free import attracts, rest_from, resting_totals, settled, steady_growth
+from .disease_free import abscissa, attracts, rest_from, resting_totals, settled, steady_growth
 from .equilibrium import find_equilibria, just_inside
 from .flows import Flows, without_rounding
 from .hosts import Hosts
 from .infection import infected_mask, new_infection_terms, other_terms, sum_node
 from .search import typical_state
-from .spectrum import components, eigenvalues
+from .spectrum import components
 from .sweep import sweep
 
 if TYPE_CHECKING:
@@ -174,7 +174,7 @@ class ReproductionNumber:
             # A state that is entered only from earlier stages counts those arrivals.
             counted[i] = self.F[i] if self.F[i].any() else np.maximum(-self.V[i], 0)
         rest = self.V - self.F + counted
-        if eigenvalues(rest).real.min() <= 0:
+        if abscissa(-rest) >= 0:
             return math.inf
         return _radius(_next_generation(counted, rest))
 
@@ -252,13 +252,14 @@ class ReproductionNumber:
     def _value_at(self, model: Model, y: Array) -> float:
         """NaN if the infected have no derivative at `y`, or would not die out by themselves."""
         new, transitions = self._split(model, y)
-        if not np.isfinite(new + transitions).all() or eigenvalues(transitions).real.min() <= 0:
+        if not np.isfinite(new + transitions).all() or abscissa(-transitions) >= 0:
             return math.nan
         return _radius(_next_generation(new, transitions))
 
     def _compare_with_start(self, start: Array, other: Array) -> None:
         """`other` is `start` with the doubtful states taken for hosts."""
         self.initial_value = self._value_at(self._model, start)
+        missing = "the next-generation matrix does not exist there"
         if not np.array_equal(start, other):
             names = listing(np.array(self._model.states)[self._hosts.doubtful.any(axis=0)])
             doubt = f"the equations do not show whether {names} holds hosts or a pathogen"
@@ -267,11 +268,13 @@ class ReproductionNumber:
                     f"{doubt}, and R0 depends on it. Give the disease-free state as y0."
                 )
             if not _same(self._value_at(self._model, other), self.initial_value):
-                self.initial_value = math.nan
-                self.note += f" There is no R0 at the start: {doubt}."
-        if self._differs and not math.isnan(self.initial_value):
-            rest = self.disease_free
-            i = np.argmax(abs(rest - start) + self._hosts.susceptible * abs(rest - start))
+                self.initial_value, missing = math.nan, doubt
+        if math.isnan(self.initial_value):
+            self.note += f" There is no R0 at the start: {missing}."
+        elif self._differs:
+            rest, susceptible = self.disease_free, self._hosts.susceptible
+            moved = ~np.isclose(rest, start, rtol=1e-8, atol=0)
+            i = np.lexsort((-abs(rest - start).astype(np.float32), ~(moved & susceptible)))[0]
             self.note += (
                 f" R0 is {self.value:.7g} at rest, but {self.initial_value:.7g} at the start: even "
                 f"without infection, {self._model.states[i]} moves from {start[i]:.7g} to "
@@ -391,7 +394,7 @@ class ReproductionNumber:
                 f"{listing(f'{k}: {v}' for k, v in self.new_infections.items())}, an infection or "
                 f"a transfer has a negative rate. {_NAME_THEM}"
             )
-        if eigenvalues(self.V).real.min() <= 0:
+        if abscissa(-self.V) >= 0:
             raise ValueError(
                 f"without new infections, {listing(self.infected)} do not all die out. Either one "
                 "of them is never left, and should not be listed as infected, or some new "

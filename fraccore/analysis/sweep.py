@@ -17,11 +17,13 @@ from ..solvers.arguments import HIGHEST_ORDER
 from .disease_free import resting_totals
 from .equilibrium import just_inside
 from .flows import ROUNDING, without_rounding
+from .rational import jacobian_nodes
 
 if TYPE_CHECKING:
     from .reproduction import ReproductionNumber
 
 _MOST_ENTRIES = 4_000_000  # of the Jacobians that are held at once
+_MOST_SYMBOLIC = 20  # states, beyond which a call per point costs little beside its work
 _MOST_STEPS = 30
 _AT_REST = 1e-12  # a rate, relative to the terms that make it up
 _MOST_FRUITLESS = 3  # fresh numbers that served no other point, before none is tried on the rest
@@ -86,8 +88,12 @@ class _Batch:
 
     def __init__(self, number: ReproductionNumber, names: Sequence[str]) -> None:
         self._number, self._names = number, names
-        equations, graph = compiled(number._model), number._graph
-        self._rates = equations.lower_over(graph, [*equations.outputs, *number._sources], names)
+        equations, graph = compiled(number._model), number._graph.copy(limited=False)
+        outputs = [*equations.outputs, *number._sources]
+        self._rates = equations.lower_over(graph, outputs, names)
+        small = len(equations.states) <= _MOST_SYMBOLIC and not number._flows.large
+        entries = jacobian_nodes(graph, outputs, equations.states) if small else None
+        self._entries = None if entries is None else equations.lower_over(graph, entries, names)
         constants = number._flows.constants
         self._constants = equations.lower_over(graph, list(constants), names)
         self._signs = np.sign(list(constants.values()))
@@ -112,12 +118,15 @@ class _Batch:
 
     def _slopes(self, y: Array) -> Array:
         n = len(self._number._mask)
+        rows = n + len(self._number.infected)
+        if self._entries is not None:
+            return self._entries(0, y.T).T.reshape(len(y), rows, n)
         if self._number._flows.switches:
             y = np.hstack([just_inside(y[:, :n]), y[:, n:]])
         jacobian, values = self._rates.tape.jacobian, self._rates.values
         slopes = np.array([jacobian(values, 0, point) for point in y])
         slopes[abs(slopes) < 1e-150] = 0
-        return slopes.reshape(len(y), n + len(self._number.infected), y.shape[1])[:, :, :n]
+        return slopes.reshape(len(y), rows, y.shape[1])[:, :, :n]
 
     def _settled(self, y: Array) -> tuple[Array, Array, Array]:
         """The points after Newton's method, the Jacobians, and which rest as the known one does."""
@@ -175,5 +184,13 @@ def _radii(new: Array, transitions: Array) -> Array:
     entered = np.flatnonzero(new[valid].any(axis=(0, 2)))
     matrices = new[valid][:, entered] @ inverse[valid][:, :, entered]
     radii = np.full(len(new), np.nan)
-    radii[valid] = abs(np.linalg.eigvals(matrices)).max(axis=1, initial=0)
+    radii[valid] = _spectral_radii(matrices)
     return radii
+
+
+def _spectral_radii(matrices: Array) -> Array:
+    """Of non-negative matrices. The closed form for two rows is much faster than LAPACK."""
+    if matrices.shape[1] == 2:
+        (a, b), (c, d) = matrices.transpose(1, 2, 0)
+        return (a + d + np.sqrt((a - d) ** 2 + 4 * abs(b * c))) / 2
+    return abs(np.linalg.eigvals(matrices)).max(axis=1, initial=0)

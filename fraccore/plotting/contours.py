@@ -31,7 +31,8 @@ def plot_contours(at: Callable[..., Any], given: Mapping[str, Any], axes: Any) -
     for name, ends in ranges.items():
         if ends.shape != (2,) or not -np.inf < ends[0] < ends[1] < np.inf:
             raise ValueError(f"{name} must be (low, high) with low < high, not {given[name]!r:.60}")
-    (across, x), (up, y) = ((name, np.linspace(*ends, _POINTS)) for name, ends in ranges.items())
+    across, up = ranges
+    x, y = (np.linspace(low, high, _POINTS) for low, high in ranges.values())
     z = np.ma.masked_invalid(at(**values | {across: x, up: y[:, None]}))
     if not z.count():
         raise ValueError(f"there is no R0 anywhere in these ranges of {across} and {up}")

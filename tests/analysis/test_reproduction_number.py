@@ -83,9 +83,7 @@ def test_logistic_host_is_taken_at_its_capacity():
 def test_ross_macdonald_without_susceptible_states():
     equations = {"x": "m*a*y*(1 - x) - r*x", "y": "a*x*(1 - y) - g*y"}
     model = fc.Model(equations, {"m": 2, "a": 0.3, "r": 0.01, "g": 0.1})
-    with pytest.raises(ValueError, match="which states are infected"):
-        fc.reproduction_number(model)
-    number = fc.reproduction_number(model, infected=["x", "y"])
+    number = fc.reproduction_number(model)
     assert_is(number, model, lambda m, a, r, g: sympy.sqrt(m * a**2 / (r * g)))
     assert number.type_number("x") == pytest.approx(180)
 
