@@ -13,8 +13,7 @@ _MOST_ROUNDS = 50  # of the search for the make-up of a growing population
 
 def before_the_outbreak(flows: Flows, infected: Array, y0: Array) -> Array | None:
     """Where `y0` settles once its cases are counted as susceptible again, if it does."""
-    hosts = Hosts(flows, infected)
-    return rest_from(flows, infected, hosts.counted_back(y0, hosts.moves))
+    return rest_from(flows, infected, Hosts(flows, infected).counted_back(y0))
 
 
 def rest_from(flows: Flows, infected: Array, y: Array) -> Array | None:

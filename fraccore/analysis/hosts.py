@@ -20,12 +20,12 @@ _MOST_PARTS = 10  # gains from one term, among which sums are tried
 
 
 class Hosts:
-    """`moves` and `doubtful` are booleans shaped (from, to). The latter may be shedding."""
+    """`moves` holds booleans shaped (from, to), and `susceptible` one per state."""
 
     def __init__(self, flows: Flows, infected: Array) -> None:
         self._flows, self._infected = flows, infected
         self.susceptible = susceptible_mask(flows, infected)
-        self.moves, self.doubtful, self._recovers = np.zeros((3, *infected.shape * 2), bool)
+        self.moves, self._may_move, self._recovers = np.zeros((3, *infected.shape * 2), bool)
         self._rates: dict[tuple[int, int], set[str]] = {}
         for i, row in enumerate(flows.terms):
             for term in row:
@@ -38,15 +38,23 @@ class Hosts:
         for source, column in np.argwhere(self._losses).tolist():
             for target in np.flatnonzero(flows.matrix[:, column] > 0).tolist():
                 staged = infected[source] and infected[target]
+                if flows.counters[target] and self._is_copy(source, target, column):
+                    continue
                 verdict = self._is_move(source, target, column) if staged else True
                 self.moves[source, target] |= verdict is True
-                self.doubtful[source, target] |= verdict is None
+                self._may_move[source, target] |= verdict is None
                 if flows.lone_state(column) == source and not self._is_demographic(source, column):
                     self._recovers[source, target] = True
 
-    def counted_back(self, y0: Array, moves: Array) -> Array:
+    @property
+    def doubtful(self) -> Array:
+        """Booleans: the states that may hold cases, or else a pathogen or the immune."""
+        return self._may_move.any(axis=0) | (self._isolated(True) & ~self._isolated(False))
+
+    def counted_back(self, y0: Array, *, with_doubtful: bool = False) -> Array:
         """`y0` with each case among the nearest susceptibles, and without the other infected."""
-        cases = self._infected | self._isolated(moves)
+        moves = self.moves | (self._may_move & with_doubtful)
+        cases = self._infected | self._isolated(with_doubtful)
         y = np.where(cases, 0.0, y0)
         before, takers = y.copy(), np.flatnonzero(self.susceptible)
         steps = shortest_path(moves, unweighted=True, indices=takers)
@@ -82,11 +90,15 @@ class Hosts:
                     break
         return sizes
 
-    def _isolated(self, moves: Array) -> Array:
+    def _isolated(self, with_doubtful: bool) -> Array:
         """Cases that infect nobody, as in quarantine: a stage between the infected and immunity."""
-        others = ~self._infected & ~self.susceptible
+        moves, others = self.moves, ~self._infected & ~self.susceptible
         among = np.isfinite(shortest_path(self._recovers & np.outer(others, others)))
-        passing = (self._recovers & others & ~among.T).any(axis=1) & others
+        ends = others.copy()
+        if not with_doubtful:  # immunity that wanes in stages looks the same, but has one way in
+            wanes = among @ moves[:, self.susceptible].any(axis=1)
+            ends &= ~wanes | moves[self._infected].any(axis=0)
+        passing = (self._recovers & ends & ~among.T).any(axis=1) & others
         for _ in range(passing.sum()):  # each must be entered by cases alone
             passing &= moves.any(axis=0) & ~moves[~(self._infected | passing)].any(axis=0)
         return np.asarray(passing)
@@ -100,6 +112,14 @@ class Hosts:
         own = own[flows.depends[own].sum(axis=1) == 1]
         rates = flows.matrix[np.ix_(self.susceptible, own)]
         return bool(np.isclose(rates, flows.matrix[source, column], rtol=1e-12, atol=0).any())
+
+    def _is_copy(self, source: int, target: int, column: int) -> bool:
+        """Whether `target` only counts what the infected gain."""
+        entries = self._flows.matrix[:, column]
+        gains = np.maximum(entries, 0)
+        counted = [*gains[self._infected], gains[self._infected].sum()]
+        spare = gains.sum() > -entries[source] * (1 + 1e-9)
+        return bool(spare and np.isclose(counted, gains[target], rtol=1e-9, atol=0).any())
 
     def _is_move(self, source: int, target: int, column: int) -> bool | None:
         """Whether the gain of one infected state is a loss of another. None if that is open."""
@@ -115,7 +135,8 @@ class Hosts:
             return None if exact and all(exact) else False
         if exact:
             return any(exact)
-        return True if lost & gained or self._onward[target] else None
+        # A further factor may be a share of the hosts, or the particles that each releases.
+        return True if (gained and gained <= lost) or self._onward[target] else None
 
     def _parameters(self, index: int) -> set[str]:
         """Those of a rate, without its exponents."""

@@ -126,11 +126,8 @@ class ReproductionNumber:
         self._new = compiled(model).lower(self._graph, self._sources)
         texts = (to_text(self._graph, node) for node in self._sources)
         self.new_infections = dict(zip(self.infected, texts, strict=True))
-        self._hosts = hosts = Hosts(self._flows, mask)
-        start = other = None
-        if y0 is not None:
-            start = hosts.counted_back(y0, hosts.moves)
-            other = hosts.counted_back(y0, hosts.moves | hosts.doubtful)
+        self._hosts = Hosts(self._flows, mask)
+        start = None if y0 is None else self._hosts.counted_back(y0)
         self.disease_free = self._disease_free(start)
         if self._given is not model and len(resting_totals(self._flows, self.disease_free, ~mask)):
             check_next_generation(self._given, mask, unique=False)
@@ -138,8 +135,8 @@ class ReproductionNumber:
         self._check_split(recognised=named is None)
         self.matrix = _next_generation(self.F, self.V)
         self.value = _radius(self.matrix)
-        if start is not None and other is not None:
-            self._compare_with_start(start, other)
+        if start is not None and y0 is not None:
+            self._compare_with_start(start, self._hosts.counted_back(y0, with_doubtful=True))
 
     def at(self, /, **values: ArrayLike) -> Array | float:
         """`value` at other parameters, as in ``at(beta=array, gamma=0.1)``. The arrays broadcast.
@@ -230,7 +227,7 @@ class ReproductionNumber:
         if not off or self._y0 is None:
             return self._hosts.sizes(self.disease_free)
         hosts = Hosts(Flows(self._model.with_params(**off)), self._mask)
-        return hosts.sizes(hosts.counted_back(self._y0, hosts.moves))
+        return hosts.sizes(hosts.counted_back(self._y0))
 
     def _resized(self, values: Mapping[str, Any], y: Array | None = None) -> Array:
         """`y` or the disease-free state, with each population that is a parameter following it."""
@@ -257,12 +254,12 @@ class ReproductionNumber:
         return _radius(_next_generation(new, transitions))
 
     def _compare_with_start(self, start: Array, other: Array) -> None:
-        """`other` is `start` with the doubtful states taken for hosts."""
+        """`other` is `start` with the doubtful states taken for cases."""
         self.initial_value = self._value_at(self._model, start)
         missing = "the next-generation matrix does not exist there"
         if not np.array_equal(start, other):
-            names = listing(np.array(self._model.states)[self._hosts.doubtful.any(axis=0)])
-            doubt = f"the equations do not show whether {names} holds hosts or a pathogen"
+            names = listing(np.array(self._model.states)[self._hosts.doubtful])
+            doubt = f"the equations do not show whether {names} holds cases"
             if not _same(self._value_at(self._model, self._disease_free(other)), self.value):
                 raise ValueError(
                     f"{doubt}, and R0 depends on it. Give the disease-free state as y0."
@@ -304,7 +301,7 @@ class ReproductionNumber:
     def _disease_free(self, start: Array | None) -> Array:
         """`start` is y0 without its infected. A search is the last resort."""
         flows, mask = self._flows, self._mask
-        if start is not None and np.array_equal(start, self._y0) and flows.is_at_rest(start):
+        if start is not None and (start == self._y0).all() and flows.is_at_rest(start):
             return start
         seed = self._all_susceptible() if start is None else start
         y = rest_from(flows, mask, seed)

@@ -69,7 +69,7 @@ def _points(
     except ValueError:
         shapes = ", ".join(f"{name} is {array.shape}" for name, array in arrays.items())
         raise ValueError(f"the shapes do not broadcast: {shapes}") from None
-    varied = {}
+    varied: dict[str, Array] = {}
     for name, array in arrays.items():
         if name == "alpha" and (name not in equations.params or name in equations.order):
             if ((array <= 0) | (array > HIGHEST_ORDER)).any():

@@ -53,9 +53,11 @@ def test_vectors_return_to_their_own_population():
     )
 
 
-def test_asks_where_a_state_may_be_hosts_or_a_pathogen():
-    model = fc.Model({"S": "-0.001*S*X", "I": "0.001*S*X - 0.5*I", "X": "0.2*I - 0.1*X"})
-    with pytest.raises(ValueError, match="whether X holds hosts or a pathogen"):
+@pytest.mark.parametrize("gain", ["0.2*I", "n*d*I"])
+def test_asks_where_a_state_may_be_hosts_or_a_pathogen(gain):
+    equations = {"S": "-0.001*S*X", "I": "0.001*S*X - d*I", "X": f"{gain} - 0.1*X"}
+    model = fc.Model(equations, {"d": 0.5, "n": 0.4})
+    with pytest.raises(ValueError, match="whether X holds cases"):
         fc.reproduction_number(model, [999, 1, 50])
     assert fc.reproduction_number(model, [999, 1, 0]).value == pytest.approx(4)
 
@@ -70,6 +72,15 @@ def test_the_immune_who_age_are_no_cases():
     equations = {"S": "-b*S*I - a*S", "I": "b*S*I - g*I", "R": "g*I - a*R"}
     model = fc.Model(equations | {"S2": "a*S", "R2": "a*R"}, {"b": 0.001, "g": 0.1, "a": 0.01})
     assert fc.reproduction_number(model, [499, 1, 500, 0, 0]).initial_value == pytest.approx(5)
+
+
+def test_a_stage_that_may_be_quarantine_or_immunity_leaves_the_start_open():
+    equations = {"S": "w*R - 3*S*I", "I": "3*S*I - I", "X": "I - k*X", "R": "k*X - w*R"}
+    model, y0 = fc.Model(equations, {"k": 0.2, "w": 0.1}), [0.4, 0.1, 0.5, 0]
+    number = fc.reproduction_number(model, y0)
+    assert (number.value, number.initial_value) == pytest.approx((3, math.nan), nan_ok=True)
+    assert "whether X holds cases" in number.note
+    assert fc.reproduction_number(model, y0, infected=["I", "X"]).initial_value == pytest.approx(3)
 
 
 def test_both_numbers_where_vaccination_moves_the_susceptibles():
@@ -109,6 +120,12 @@ def test_a_population_that_adds_up_to_n_follows_it(y0, formula):
     assert str(number.expression.subs({"beta": 1, "gamma": 1})) == formula
     assert number.sensitivity["N"] == 0
     assert number.at(N=5) == pytest.approx(number.value)
+
+
+def test_a_count_of_cases_is_no_part_of_that_population():
+    equations = {"S": "-b*S*I/N", "I": "b*S*I/N - g*I", "R": "g*I", "C": "b*S*I/N"}
+    model = fc.Model(equations, {"b": 0.4, "g": 0.1, "N": 1000})
+    assert str(fc.reproduction_number(model, [990, 10, 0, 10]).expression) == "b/g"
 
 
 def test_a_population_of_another_size_does_not():
