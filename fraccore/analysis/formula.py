@@ -95,19 +95,10 @@ def _totals(number: ReproductionNumber, states: list[Any]) -> dict[int, tuple[An
     if not np.allclose(weights, weights != 0) or (weights != 0).sum(axis=0).max(initial=0) > 1:
         return None
     groups = [free[row != 0] for row in weights]
-
-    def total(group: Array) -> Any:
-        value = number.disease_free[group].sum()
-        for name, follows in number._sizes.items():
-            if follows[group].all():
-                share = sympy.nsimplify(value / number._model.params[name], rational=True)
-                return (share if share.q <= _MOST_SHARES else share.evalf()) * sympy.Symbol(name)
-        return _number(value)
-
     return {
         group[number.disease_free[group].argmax()]: (
             sympy.Add(*(states[i] for i in group)),
-            total(group),
+            _total(number, group),
         )
         for group in groups
     }
@@ -125,7 +116,7 @@ def _disease_free(
     """
     y, free = number.disease_free, ~number._mask
     if totals is None:
-        return {states[i]: _number(y[i]) for i in np.flatnonzero(free)}
+        return {states[i]: _total(number, [i]) for i in np.flatnonzero(free)}
     equations = [totals[i][1] - totals[i][0] if i in totals else f for i, f in enumerate(equations)]
     zeros = {states[i]: sympy.S.Zero for i in np.flatnonzero(free & (y == 0))}
     for fixed in ({}, zeros):
@@ -149,6 +140,16 @@ def _disease_free(
             if solution is not None:
                 return fixed | dict(zip(unknowns, solution, strict=True))
     return zeros
+
+
+def _total(number: ReproductionNumber, states: Array | list[Any]) -> Any:
+    """Their sum at rest, as a share of the parameter that their population follows, if any."""
+    value = number.disease_free[states].sum()
+    for name, follows in number._sizes.items():
+        if follows[states].all():
+            share = sympy.nsimplify(value / number._model.params[name], rational=True)
+            return (share if share.q <= _MOST_SHARES else share.evalf()) * sympy.Symbol(name)
+    return _number(value)
 
 
 def _number(value: float) -> Any:

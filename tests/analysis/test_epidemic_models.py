@@ -128,6 +128,12 @@ def test_a_count_of_cases_is_no_part_of_that_population():
     assert str(fc.reproduction_number(model, [990, 10, 0, 10]).expression) == "b/g"
 
 
+def test_the_formula_has_no_n_where_cases_recover_or_die():
+    equations = {"S": "-b*S*I/N", "I": "b*S*I/N - g*I", "H": "g*I - 3*H", "R": "2*H", "D": "H"}
+    model = fc.Model(equations, {"b": 0.4, "g": 0.1, "N": 1000})
+    assert str(fc.reproduction_number(model, [990, 5, 5, 0, 0]).expression) == "b/g"
+
+
 def test_a_population_of_another_size_does_not():
     assert fc.reproduction_number(fc.models.SIR(), [499, 1, 0]).sensitivity["N"] == -1
 
