@@ -39,12 +39,16 @@ if TYPE_CHECKING:
     from .samples import fractional_derivative, fractional_integral
     from .solvers.derivatives import AtanganaBaleanu, CaputoFabrizio
     from .solvers.series import Series, series
+    from .studies.control import OptimalControl, optimal_control
+    from .studies.diagram import Bifurcation, bifurcation
+    from .studies.global_sensitivity import Sensitivity, sensitivity
 
 __version__ = "0.1.0"
 __all__ = [
     "AccuracyWarning",
     "Analysis",
     "AtanganaBaleanu",
+    "Bifurcation",
     "CaputoFabrizio",
     "Ensemble",
     "Equilibria",
@@ -54,13 +58,16 @@ __all__ = [
     "Forecast",
     "Free",
     "Model",
+    "OptimalControl",
     "ReproductionNumber",
     "Scenario",
+    "Sensitivity",
     "Series",
     "Solution",
     "SolverError",
     "Table",
     "analyze",
+    "bifurcation",
     "equilibria",
     "fit",
     "fractional_derivative",
@@ -68,9 +75,11 @@ __all__ = [
     "is_stable",
     "mittag_leffler",
     "models",
+    "optimal_control",
     "read_series",
     "reproduction_number",
     "scenario",
+    "sensitivity",
     "series",
     "solve",
     "solve_many",
@@ -89,6 +98,9 @@ _LAZY = {
         ".solvers.derivatives": "AtanganaBaleanu CaputoFabrizio",
         ".samples": "fractional_derivative fractional_integral",
         ".solvers.series": "Series series",
+        ".studies.control": "OptimalControl optimal_control",
+        ".studies.diagram": "Bifurcation bifurcation",
+        ".studies.global_sensitivity": "Sensitivity sensitivity",
     }.items()
     for name in names.split()
 }

@@ -39,7 +39,7 @@ def test_docstrings(item):
     assert examples.examples and not doctest.DocTestRunner().run(examples).failed
 
 
-@pytest.mark.parametrize("name", ["vaccination_by_age", "outbreak_on_a_map"])
+@pytest.mark.parametrize("name", ["vaccination_by_age", "outbreak_on_a_map", "analysis_of_a_paper"])
 def test_the_examples_with_pictures_draw_them(name, tmp_path):
     runpy.run_path(ROOT / "examples" / f"{name}.py")["draw"](tmp_path / "picture.png")
     pyplot.close("all")

@@ -12,10 +12,11 @@ from pathlib import Path
 import fraccore as fc
 from fraccore.cli import main
 
-COMMANDS = ("solve", "analyze", "fit", "reproduce", "list")
+COMMANDS = ("solve", "analyze", "fit", "reproduce", "list", "sensitivity", "bifurcation", "control")
 RESULTS = {
     *("AccuracyWarning", "Analysis", "CubicTest", "Ensemble", "Equilibria", "Equilibrium", "Fit"),
     *("Forecast", "PopulationBound", "Positivity", "ReproductionNumber", "Series", "Solution"),
+    *("Bifurcation", "OptimalControl", "Sensitivity"),
 }
 FIXTURES = Path(__file__).parent / "fixtures"
 

@@ -19,6 +19,7 @@ _LONGEST_STEP = 4.0  # in log y
 _STEP_ASIDE = 0.05
 _LARGEST_LOG = 140.0
 _MOST_STEPS = 80
+_SAME_DIGITS = 10  # of log y
 
 
 class Root(NamedTuple):
@@ -60,7 +61,12 @@ class Balance:
             if u.size and len(self._matrix):
                 u, converged = self._iterate(u)
                 u = u[converged]
-            found = [item for item in map(self._root, u) if item is not None]
+            # Most starts reach the same few roots, and each needs to be examined only once.
+            keys = [point.tobytes() for point in u.round(_SAME_DIGITS) + 0.0]
+            examined = {
+                key: self._root(point) for key, point in dict(zip(keys, u, strict=True)).items()
+            }
+            found = [item for key in keys if (item := examined[key]) is not None]
             roots = [root for root, _ in found]
             # A multiple root is singular too. Only on a continuum does a step aside stay aside.
             singular = [i for i, root in enumerate(roots) if root.freedom > self._least_freedom]

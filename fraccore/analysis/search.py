@@ -128,8 +128,8 @@ def _positive(y: Array) -> Array:
 
 def _coincide(a: Root, b: Root) -> bool:
     # A multiple root is located less sharply than a simple one.
-    tolerance = np.clip(1e-11 / max(min(a.firmness, b.firmness), 1e-300), 1e-8, 1e-2)
-    return np.allclose(a.y, b.y, rtol=tolerance, atol=0)
+    tolerance = min(max(1e-11 / max(min(a.firmness, b.firmness), 1e-300), 1e-8), 1e-2)
+    return bool((abs(a.y - b.y) <= tolerance * b.y).all())
 
 
 def _is_end_of(root: Root, continuum: Root, balance: Balance) -> bool:

@@ -18,6 +18,9 @@ _COMMANDS = {
     "solve": "solve a scenario at one or several orders and derivatives",
     "analyze": "equilibria, stability, reproduction number and invariants of a scenario",
     "fit": "estimate parameters and orders from a data file",
+    "sensitivity": "how strongly R0 or a state depends on each parameter",
+    "bifurcation": "follow the equilibria as one parameter varies",
+    "control": "find the controls that minimise a cost",
     "reproduce": "compute the five papers' figures and check their numbers",
     "list": "list the scenarios that ship",
 }
@@ -42,7 +45,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(words: list[str]) -> int:
     parser = argparse.ArgumentParser(
-        prog="fraccore", description="Solve, analyse and fit Caputo fractional equations."
+        prog="fraccore", description="Solve, analyse and fit fractional equations."
     )
     parser.add_argument("--version", action="version", version=f"fraccore {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")

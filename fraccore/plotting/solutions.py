@@ -23,11 +23,7 @@ _MOST_GROUPS = 20  # with more, or beside other curves, a panel shows their tota
 def plot_solutions(
     solutions: Sequence[Solution], states: Any, labels: Sequence[str] | None, axes: Any
 ) -> Figure:
-    if labels is not None:
-        several = np.iterable(labels) and not isinstance(labels, str)
-        labels = [str(label) for label in labels] if several else [str(labels)]
-    if labels is not None and len(labels) != len(solutions):
-        raise ValueError(f"labels must hold {len(solutions)} texts, one per solution")
+    texts = legend_texts(solutions, labels)
     names = chosen_states(states, solutions[0].names)
     for solution in solutions:
         if missing := [name for name in names if name not in solution]:
@@ -37,10 +33,10 @@ def plot_solutions(
     together = axes is not None and np.size(axes) == 1 and len(names) > 1
     known = solutions[0].names
     groups = labels_in(known)
-    apart = len(solutions) == 1 and not (together or labels) and len(groups) <= _MOST_GROUPS
+    apart = len(solutions) == 1 and not together and labels is None and len(groups) <= _MOST_GROUPS
     titles = [typeset(name) if apart else total_label(name, known) for name in names]
     figure, chosen = panels([""] if together else titles, axes)
-    for solution, label in zip(solutions, labels or _legend_texts(solutions), strict=True):
+    for solution, label in zip(solutions, texts, strict=True):
         t, y = solution._curves()
         for position, name in enumerate(names):
             panel = chosen[0 if together else position]
@@ -56,7 +52,13 @@ def plot_solutions(
     return figure
 
 
-def _legend_texts(solutions: Sequence[Solution]) -> list[str]:
+def legend_texts(solutions: Sequence[Solution], labels: Any) -> list[str]:
+    if labels is not None:
+        several = np.iterable(labels) and not isinstance(labels, str)
+        texts = [str(label) for label in labels] if several else [str(labels)]
+        if len(texts) != len(solutions):
+            raise ValueError(f"labels must hold {len(solutions)} texts, one per solution")
+        return texts
     several_methods = len({solution.method for solution in solutions}) > 1
     other_derivatives = any(solution.derivative != "caputo" for solution in solutions)
     return [

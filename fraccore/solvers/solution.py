@@ -137,6 +137,21 @@ class Solution:
             raise TypeError("plot() compares solutions; choose states as in plot(states=['I'])")
         return plot_solutions([self, *others], states, labels, axes)
 
+    def plot_phase(
+        self,
+        *states: str,
+        others: Sequence[Solution] = (),
+        labels: Sequence[str] | None = None,
+        axes: Axes | None = None,
+    ) -> Figure:
+        """Two or three states against each other, beside `others`. A dot marks the start."""
+        from ..plotting.phases import plot_phase
+
+        others = [others] if isinstance(others, Solution) else list(others)
+        if not all(isinstance(other, Solution) for other in others):
+            raise TypeError("others must hold solutions")
+        return plot_phase([self, *others], states, labels, axes)
+
     def to_frame(self) -> DataFrame:
         """A pandas DataFrame with the index `t` and a column per state."""
         pandas = require("pandas", "data")
