@@ -69,14 +69,15 @@ def test_names_and_signatures():
 
 
 def test_the_released_interface_is_kept():
-    """A signature may gain arguments at its end, and a command may gain flags."""
+    """A signature may gain arguments at its end and defaults, and a command may gain flags."""
     lines = (FIXTURES / "interface.txt").read_text().splitlines()
     for old in (FIXTURES / "interface-0.1.txt").read_text().splitlines():
         if old.startswith("fraccore "):
             assert any(set(old.split()) <= set(line.split()) for line in lines), old
         else:
             head = re.sub(r"(, \*\*solve_options)?\)$", "", old)
-            assert any(re.match(re.escape(head) + r"([,)*]|$)", line) for line in lines), old
+            pattern = re.sub(r"(?<=\w)(?=,)", "(=None)?", re.escape(head)) + r"([,)*]|$)"
+            assert any(re.match(pattern, line) for line in lines), old
 
 
 if __name__ == "__main__":
