@@ -13,6 +13,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 SECONDS = 3  # per case
@@ -23,6 +24,7 @@ TURN = 0.003  # seconds
 def cases() -> dict[str, Callable[[], Callable[[], object]]]:
     """Each value sets a case up, and returns the call to time."""
     import numpy as np
+    from accuracy import TIMES, loosest_rtol
 
     import fraccore as fc
 
@@ -35,10 +37,24 @@ def cases() -> dict[str, Callable[[], Callable[[], object]]]:
     def solving(*arguments: object, **options: object) -> Callable[[], Callable[[], object]]:
         return lambda: lambda: fc.solve(*arguments, **options)
 
+    def to_ten_digits(name: str, alpha: object) -> Callable[[], object]:
+        """Each version takes the loosest tolerance at which it has them along the whole curve."""
+        case = fc.scenario(name)
+        solve, t = (
+            partial(fc.solve, case.model, case.t_span, case.y0, alpha),
+            np.linspace(*case.t_span, TIMES),
+        )
+        exact = solve(rtol=1e-13, atol=1e-16)(t)
+        rtol = loosest_rtol(lambda rtol: solve(rtol=rtol, atol=rtol / 1000)(t), exact)
+        return partial(solve, rtol=rtol, atol=rtol / 1000)
+
+    orders = [("dengue", 0.9), ("dengue", 1), ("tuberculosis", (0.45, 0.7, 0.85))]
+    orders += [
+        (f"leptospirosis-{kind}", 0.9) for kind in ("disease-free", "endemic", "hpm", "msgdtm")
+    ]
     return {
-        "dengue, rtol 1e-7": solving(*problem, 0.9, rtol=1e-7, atol=1e-10),
-        "dengue, rtol 1e-10": solving(*problem, 0.9, rtol=1e-10, atol=1e-13),
-        "dengue, order 1": solving(*problem, 1, rtol=1e-7, atol=1e-10),
+        **{f"{name} at {alpha}": partial(to_ten_digits, name, alpha) for name, alpha in orders},
+        "dengue, defaults": solving(*problem, 0.9),
         "dengue, span 1e5": solving(dengue.model, (0, 1e5), dengue.y0, 0.9),
         "stiff chain of 200": solving(heat, (0, 1), np.sin(np.pi * rising), 0.7),
         "pece, 1e4 steps": solving(*problem, 0.9, method="pece", h=0.01),

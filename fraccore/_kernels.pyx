@@ -14,7 +14,7 @@ from libc.string cimport memcpy
 
 import numpy as np
 
-from ._core.memory.modes cimport group_orders, mode_weights, modes_felt, rate
+from ._core.memory.modes cimport FINE, group_orders, mode_weights, modes_felt, rate
 from ._core.rhs.functions cimport Coefficient
 from ._core.rhs.series cimport Series, cauchy
 from ._core.rhs.tape cimport DIV, DOT, DOT_ADD, MUL, MUL_ADD, function_of, run_scalar
@@ -149,7 +149,7 @@ cdef class ModalHistory(History):
         History.__init__(self, n, steps)
         cdef Arena arena = self.arena
         self.simd = chosen_kernels()
-        self.n_modes = modes_felt((LANES + 1.0) / max(steps, LANES))
+        self.n_modes = modes_felt((LANES + 1.0) / max(steps, LANES), FINE)
         self.stride = self.n_modes + VECTOR
         self.modes, self.weights = arena.matrix(n, self.stride), arena.matrix(n, self.stride)
         self.recall_b = arena.matrix(self.stride, LANES)
@@ -167,7 +167,7 @@ cdef class ModalHistory(History):
         cdef Py_ssize_t i, k
         cdef double r, g
         for i in range(self.n_modes + 1):
-            r = rate(i) / max(self.steps, LANES) if i < self.n_modes else 0
+            r = rate(i, FINE) / max(self.steps, LANES) if i < self.n_modes else 0
             g = -expm1(-r) / r if r else 1
             for k in range(LANES):
                 self.intake[k, i] = exp(-r * (LANES - 1 - k))
@@ -196,7 +196,7 @@ cdef class ModalHistory(History):
         cdef double span = max(self.steps, LANES)
         cdef Py_ssize_t k, b = LANES, a = LANES + LAGS  # the columns of `near` at lag 0
         self.weights[group, self.n_modes] = mode_weights(
-            order, scale * tgamma(alpha + 2) * pow(span, order) / span, 0, self.n_modes,
+            order, FINE, scale * tgamma(alpha + 2) * pow(span, order) / span, 0, self.n_modes,
             &self.weights[group, 0],
         )
         for k in range(2 * LANES):
@@ -208,7 +208,7 @@ cdef class ModalHistory(History):
                 self.near[group, b + k] -= self.near[group, b + k - 1]
                 self.near[group, a + k] -= self.near[group, a + k - 1]
             for k in range(self.n_modes):
-                r = rate(k) / span
+                r = rate(k, FINE) / span
                 self.weights[group, k] *= expm1(r) / r
 
     cdef void append(self, const double* f) noexcept nogil:

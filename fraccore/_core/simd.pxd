@@ -26,10 +26,17 @@ cdef extern from "simd_types.h" nogil:
             Py_ssize_t first, Py_ssize_t stop, Py_ssize_t rows
         ) noexcept nogil
         # values[r, j] = base[r, j] + factors[r] sum_k slopes[r, k] matrices[r][k, j]. Returns the
-        # largest |change| / (floors[r] + rtol[r] |value|), or NaN if a value is not finite.
+        # largest |change| / (floors[r] + rtol[r] |value|), or NaN if a value is not finite. To save
+        # divisions, both are the largest over the nodes that share a place in a vector.
         double (*collocate)(
             double* values, Row base, Row slopes, Row* matrices, Row factors, Row floors, Row rtol,
             Py_ssize_t rows
+        ) noexcept nogil
+        # out[m, j] = P_m(1 + 2 ratio nodes[j]) - 1, for the Legendre polynomials m < LANES
+        void (*legendre_rises)(double* out, Row nodes, double ratio) noexcept nogil
+        # out[j] = the largest |values[r, j]| factors[r] / scales[r]
+        void (*largest)(
+            double* out, Row values, Row factors, Row scales, Py_ssize_t rows
         ) noexcept nogil
         # Runs a tape on LANES points up to its first function call, and returns that instruction.
         const Instruction* (*arithmetic)(

@@ -7,6 +7,13 @@
 #define TILE (WIDTH == 4 ? 5 : 3) /* rows whose sums fit in the vector registers together */
 #define AT(pointer) (*(vec *)(pointer))
 #define INLINE static inline __attribute__((always_inline)) TARGET
+/* Calls a function whose last argument is a constant: the lesser of `count` and TILE. */
+#define WITH_ROWS(count, function, ...)                                                            \
+    ((count) >= TILE ? function(__VA_ARGS__, TILE)                                                 \
+     : (count) == 1  ? function(__VA_ARGS__, 1)                                                    \
+     : (count) == 2  ? function(__VA_ARGS__, 2)                                                    \
+     : (count) == 3  ? function(__VA_ARGS__, 3)                                                    \
+                     : function(__VA_ARGS__, TILE - 1))
 
 typedef double vec __attribute__((vector_size(8 * WIDTH), aligned(8), may_alias));
 typedef long long mask __attribute__((vector_size(8 * WIDTH)));
@@ -15,21 +22,35 @@ INLINE vec NAME(magnitude)(vec x) { return (vec)((mask)x & 0x7fffffffffffffffLL)
 
 INLINE vec NAME(larger)(vec a, vec b)
 {
+#if WIDTH == 4
+    return __builtin_ia32_maxpd256(a, b);
+#else
     mask first = (mask)(a > b);
     return (vec)(((mask)a & first) | ((mask)b & ~first));
+#endif
+}
+
+/* sums[r] = sum_k left[r, k] table[k, :vectors WIDTH]. The rows share each load of the table, and
+   their sums are independent, so that no addition waits for the one before. */
+INLINE void NAME(sum_tile)(vec sums[TILE][PER], const double *left, ptrdiff_t stride,
+                           const double *table, ptrdiff_t table_stride, ptrdiff_t inner,
+                           const int rows, const int vectors)
+{
+    for (int r = 0; r < rows; r++)
+        for (int v = 0; v < vectors; v++)
+            sums[r][v] = (vec){0};
+#pragma GCC unroll 2
+    for (ptrdiff_t k = 0; k < inner; k++)
+        for (int r = 0; r < rows; r++)
+            for (int v = 0; v < vectors; v++)
+                sums[r][v] += left[r * stride + k] * AT(table + k * table_stride + v * WIDTH);
 }
 
 INLINE void NAME(product_tile)(double *out, const double *left, ptrdiff_t stride,
                                const double *table, ptrdiff_t inner, const int rows)
 {
     vec sums[TILE][PER];
-    for (int r = 0; r < rows; r++)
-        for (int v = 0; v < PER; v++)
-            sums[r][v] = (vec){0};
-    for (ptrdiff_t k = 0; k < inner; k++)
-        for (int r = 0; r < rows; r++)
-            for (int v = 0; v < PER; v++)
-                sums[r][v] += left[r * stride + k] * AT(table + k * FC_LANES + v * WIDTH);
+    NAME(sum_tile)(sums, left, stride, table, FC_LANES, inner, rows, PER);
     for (int r = 0; r < rows; r++)
         for (int v = 0; v < PER; v++)
             AT(out + r * FC_LANES + v * WIDTH) = sums[r][v];
@@ -38,40 +59,46 @@ INLINE void NAME(product_tile)(double *out, const double *left, ptrdiff_t stride
 static TARGET void NAME(product)(double *out, const double *left, ptrdiff_t stride,
                                  const double *table, ptrdiff_t rows, ptrdiff_t inner)
 {
-    for (; rows >= TILE; rows -= TILE, out += TILE * FC_LANES, left += TILE * stride)
-        NAME(product_tile)(out, left, stride, table, inner, TILE);
-    if (rows == 1)
-        NAME(product_tile)(out, left, stride, table, inner, 1);
-    else if (rows == 2)
-        NAME(product_tile)(out, left, stride, table, inner, 2);
-#if TILE > 3
-    else if (rows == 3)
-        NAME(product_tile)(out, left, stride, table, inner, 3);
-    else if (rows == 4)
-        NAME(product_tile)(out, left, stride, table, inner, 4);
-#endif
+    for (; rows > 0; rows -= TILE, out += TILE * FC_LANES, left += TILE * stride)
+        WITH_ROWS(rows, NAME(product_tile), out, left, stride, table, inner);
+}
+
+INLINE void NAME(advance_columns)(double *modes, ptrdiff_t stride, const double *const *weights,
+                                  const double *inputs, const double *table,
+                                  ptrdiff_t table_stride, ptrdiff_t first, const int rows,
+                                  const int vectors)
+{
+    vec sums[TILE][PER];
+    NAME(sum_tile)(sums, inputs, FC_LANES, table + first, table_stride, FC_LANES, rows, vectors);
+    for (int v = 0; v < vectors; v++) {
+        ptrdiff_t i = first + v * WIDTH;
+        vec loss = AT(table + FC_LANES * table_stride + i);
+        for (int r = 0; r < rows; r++) {
+            vec z = AT(modes + r * stride + i);
+            AT(modes + r * stride + i) = z + (z * loss + sums[r][v] * AT(weights[r] + i));
+        }
+    }
+}
+
+INLINE void NAME(advance_tile)(double *modes, ptrdiff_t stride, const double *const *weights,
+                               const double *inputs, const double *table, ptrdiff_t table_stride,
+                               ptrdiff_t count, const int rows)
+{
+    ptrdiff_t i = 0;
+    for (; i + FC_LANES <= count; i += FC_LANES)
+        NAME(advance_columns)(modes, stride, weights, inputs, table, table_stride, i, rows, PER);
+    if (i < count)
+        NAME(advance_columns)(modes, stride, weights, inputs, table, table_stride, i, rows,
+                              (PER + 1) / 2);
 }
 
 static TARGET void NAME(advance)(double *modes, ptrdiff_t stride, const double *const *weights,
                                  const double *inputs, const double *table,
                                  ptrdiff_t table_stride, ptrdiff_t rows, ptrdiff_t count)
 {
-    const ptrdiff_t band = 8; /* rows that share one load of the table */
-    for (ptrdiff_t first = 0; first < rows; first += band) {
-        ptrdiff_t last = first + band < rows ? first + band : rows;
-        for (ptrdiff_t i = 0; i < count; i += WIDTH) {
-            vec gain[FC_LANES], loss = AT(table + FC_LANES * table_stride + i);
-            for (int m = 0; m < FC_LANES; m++)
-                gain[m] = AT(table + m * table_stride + i);
-            for (ptrdiff_t r = first; r < last; r++) {
-                const double *input = inputs + r * FC_LANES;
-                vec z = AT(modes + r * stride + i), sum = input[0] * gain[0];
-                for (int m = 1; m < FC_LANES; m++)
-                    sum += input[m] * gain[m];
-                AT(modes + r * stride + i) = z + (z * loss + sum * AT(weights[r] + i));
-            }
-        }
-    }
+    for (ptrdiff_t r = 0; r < rows; r += TILE)
+        WITH_ROWS(rows - r, NAME(advance_tile), modes + r * stride, stride, weights + r,
+                  inputs + r * FC_LANES, table, table_stride, count);
 }
 
 static TARGET void NAME(convolve)(double *sums, ptrdiff_t stride, const double *values,
@@ -94,27 +121,39 @@ static TARGET void NAME(convolve)(double *sums, ptrdiff_t stride, const double *
     }
 }
 
+INLINE void NAME(collocate_tile)(double *values, const double *base, const double *slopes,
+                                 const double *matrix, const double *factors, const double *floors,
+                                 const double *rtol, vec *worst, vec *poison, const int rows)
+{
+    vec sums[TILE][PER];
+    NAME(sum_tile)(sums, slopes, FC_LANES, matrix, FC_LANES, FC_LANES, rows, PER);
+    for (int r = 0; r < rows; r++) {
+        vec change = {0}, size = {0}, total = {0};
+        for (int v = 0; v < PER; v++) {
+            ptrdiff_t at = r * FC_LANES + v * WIDTH;
+            vec next = AT(base + at) + factors[r] * sums[r][v];
+            vec moved = NAME(magnitude)(next - AT(values + at));
+            change = v ? NAME(larger)(change, moved) : moved;
+            size = v ? NAME(larger)(size, NAME(magnitude)(next)) : NAME(magnitude)(next);
+            total += next;
+            AT(values + at) = next;
+        }
+        *worst = NAME(larger)(*worst, change / (floors[r] + rtol[r] * size));
+        *poison += 0.0 * total; /* a comparison would drop a NaN */
+    }
+}
+
 static TARGET double NAME(collocate)(double *values, const double *base, const double *slopes,
                                      const double *const *matrices, const double *factors,
                                      const double *floors, const double *rtol, ptrdiff_t rows)
 {
     vec worst = {0}, poison = {0};
-    for (ptrdiff_t r = 0; r < rows; r++) {
-        const double *matrix = matrices[r], *slope = slopes + r * FC_LANES;
-        for (int v = 0; v < PER; v++) {
-            ptrdiff_t at = r * FC_LANES + v * WIDTH;
-            vec even = {0}, odd = {0};
-            for (int k = 0; k < FC_LANES; k += 2) {
-                even += slope[k] * AT(matrix + k * FC_LANES + v * WIDTH);
-                odd += slope[k + 1] * AT(matrix + (k + 1) * FC_LANES + v * WIDTH);
-            }
-            vec next = AT(base + at) + factors[r] * (even + odd);
-            vec change = NAME(magnitude)(next - AT(values + at)) /
-                         (floors[r] + rtol[r] * NAME(magnitude)(next));
-            AT(values + at) = next;
-            worst = NAME(larger)(worst, change);
-            poison += 0.0 * next; /* a comparison would drop a NaN */
-        }
+    for (ptrdiff_t r = 0, count; r < rows; r += count) {
+        for (count = 1; count < TILE && r + count < rows && matrices[r + count] == matrices[r];)
+            count++;
+        WITH_ROWS(count, NAME(collocate_tile), values + r * FC_LANES, base + r * FC_LANES,
+                  slopes + r * FC_LANES, matrices[r], factors + r, floors + r, rtol + r, &worst,
+                  &poison);
     }
     double result = 0, nan_or_zero = 0;
     for (int lane = 0; lane < WIDTH; lane++) {
@@ -122,6 +161,32 @@ static TARGET double NAME(collocate)(double *values, const double *base, const d
         nan_or_zero += poison[lane];
     }
     return result + nan_or_zero;
+}
+
+static TARGET void NAME(legendre_rises)(double *out, const double *nodes, double ratio)
+{
+    for (int v = 0; v < PER; v++) {
+        vec u = 1 + 2 * ratio * AT(nodes + v * WIDTH), lower = (vec){0} + 1, upper = u;
+        AT(out + v * WIDTH) = (vec){0};
+        for (int m = 1; m < FC_LANES; m++) {
+            vec next = (2 * m + 1.0) / (m + 1) * u * upper - m / (m + 1.0) * lower;
+            AT(out + m * FC_LANES + v * WIDTH) = upper - 1;
+            lower = upper, upper = next;
+        }
+    }
+}
+
+static TARGET void NAME(largest)(double *out, const double *values, const double *factors,
+                                 const double *scales, ptrdiff_t rows)
+{
+    vec most[PER] = {{0}};
+    for (ptrdiff_t r = 0; r < rows; r++)
+        for (int v = 0; v < PER; v++)
+            most[v] = NAME(larger)(
+                factors[r] / scales[r] * NAME(magnitude)(AT(values + r * FC_LANES + v * WIDTH)),
+                most[v]);
+    for (int v = 0; v < PER; v++)
+        AT(out + v * WIDTH) = most[v];
 }
 
 static TARGET const fc_instruction *NAME(arithmetic)(const fc_instruction *next,
@@ -150,7 +215,8 @@ static TARGET const fc_instruction *NAME(arithmetic)(const fc_instruction *next,
 }
 
 static const fc_kernels NAME(kernels) = {NAME(product), NAME(advance), NAME(convolve),
-                                         NAME(collocate), NAME(arithmetic)};
+                                         NAME(collocate), NAME(legendre_rises), NAME(largest),
+                                         NAME(arithmetic)};
 
 #undef vec
 #undef mask
@@ -158,6 +224,7 @@ static const fc_kernels NAME(kernels) = {NAME(product), NAME(advance), NAME(conv
 #undef TILE
 #undef AT
 #undef INLINE
+#undef WITH_ROWS
 #undef WIDTH
 #undef TARGET
 #undef NAME

@@ -22,6 +22,8 @@ typedef struct {
                      ptrdiff_t, ptrdiff_t, ptrdiff_t);
     double (*collocate)(double *, const double *, const double *, const double *const *,
                         const double *, const double *, const double *, ptrdiff_t);
+    void (*legendre_rises)(double *, const double *, double);
+    void (*largest)(double *, const double *, const double *, const double *, ptrdiff_t);
     const fc_instruction *(*arithmetic)(const fc_instruction *, const fc_instruction *, double *);
 } fc_kernels;
 

@@ -12,7 +12,8 @@ cdef class Controller:
     cdef double overshoot  # by which a step may pass that crossing; 0 if none is in sight
     cdef bint aimed  # the step being tried ends on the target
     cdef bint at_minimum  # the step being tried cannot be shortened
-    cdef double last_h, last_error  # of the last accepted step; last_h is 0 on a new segment
+    cdef double last_h  # of the last accepted step; 0 on a new segment
+    cdef double last_accurate  # the length at which its error would have met the tolerance
     cdef int rejections  # in a row
     cdef int forced  # steps in a row that were too inaccurate at the minimal length
 

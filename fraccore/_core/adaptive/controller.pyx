@@ -7,10 +7,9 @@ it for Radau methods.
 
 cimport cython
 from libc.float cimport DBL_EPSILON
-from libc.math cimport fabs, pow
+from libc.math cimport fabs, pow, sqrt
 
 from ..memory.history cimport level_of, shortest_step, step_of
-from ..simd cimport LANES
 
 cdef double FIRST_STEP = 100  # the span over the first step
 cdef double SHORTEST_NORMAL = 1e-305  # keeps the times of the nodes clear of denormal numbers
@@ -36,6 +35,11 @@ cdef double FORCED_FACTOR = 2
 cdef double MIN_TREND = 0.3
 cdef double MAX_TREND = 2
 cdef double MIN_ERROR_NORM = 1e-10  # a smaller one is rounding, and predicts nothing
+
+
+cdef inline double root(double x) noexcept nogil:
+    """x^(1/LANES), in a third of the time that pow takes"""
+    return sqrt(sqrt(sqrt(x)))
 
 
 cdef inline double factor_after_failure(int rejections) noexcept nogil:
@@ -88,7 +92,7 @@ cdef class Controller:
             factor = pow(SAFETY_IN_LAYER / error_norm, 1 / order)  # the error falls only as h^a
             factor = max(MIN_FACTOR_IN_LAYER, min(MAX_FACTOR_IN_LAYER, factor))
         else:
-            factor = SAFETY_AFTER_REJECTION * pow(error_norm, -1.0 / LANES)
+            factor = SAFETY_AFTER_REJECTION / root(error_norm)
             factor = min(factor, 1 if self.rejections == 1 else MAX_FACTOR_REPEATED)
             factor = max(MIN_FACTOR, factor)
         self.grow(step, factor)
@@ -115,11 +119,11 @@ cdef class Controller:
 
     cdef double accept(self, Step step, double error_norm) noexcept nogil:
         """The factor by which accuracy lets the next step grow."""
-        error_norm = min(max(error_norm, MIN_ERROR_NORM), 1)
-        cdef double factor = SAFETY * pow(error_norm, -1.0 / LANES), trend
+        cdef double accurate = 1 / root(min(max(error_norm, MIN_ERROR_NORM), 1))
+        cdef double factor = SAFETY * accurate, trend
         if self.last_h:  # the error constant goes on changing as it just did
-            trend = step.h / self.last_h * pow(self.last_error / error_norm, 1.0 / LANES)
+            trend = step.h * accurate / self.last_accurate
             factor *= min(max(trend, MIN_TREND), MAX_TREND)
         factor = min(max(factor, MIN_FACTOR), 1 if self.rejections else MAX_FACTOR)
-        self.last_h, self.last_error, self.rejections = step.h, error_norm, 0
+        self.last_h, self.last_accurate, self.rejections = step.h, step.h * accurate, 0
         return FORCED_FACTOR if self.forced else factor

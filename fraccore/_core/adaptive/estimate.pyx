@@ -2,6 +2,7 @@
 
 cimport cython
 from libc.math cimport INFINITY, copysign, fabs, isfinite, pow
+from libc.string cimport memcpy
 
 from ..simd cimport LANES, chosen_kernels
 from .radau cimport AT_START, TO_PIECE
@@ -12,10 +13,24 @@ cdef double NEXT_TO_TOP = 0.06  # its weight; the top coefficient alone can vani
 
 cdef inline double at_start(const double* values) noexcept nogil:
     cdef Py_ssize_t j
-    cdef double total = 0
+    cdef double[2] totals = [0, 0]
+    cdef const double* weights = AT_START
     for j in range(LANES):
-        total += AT_START[j] * (values[j] - values[0])
-    return values[0] + total
+        totals[j % 2] += weights[j] * (values[j] - values[0])
+    return values[0] + (totals[0] + totals[1])
+
+
+cdef inline double rise_from(double start, const double* values, double* out) noexcept nogil:
+    """Write values - start, and return the largest size."""
+    cdef double[LANES] kept
+    cdef double even = fabs(start), odd = 0
+    cdef Py_ssize_t j
+    memcpy(kept, values, sizeof(kept))
+    for j in range(LANES):
+        out[j] = kept[j] - start
+    for j in range(0, LANES, 2):
+        even, odd = max(even, fabs(kept[j])), max(odd, fabs(kept[j + 1]))
+    return max(even, odd)
 
 
 @cython.final
@@ -33,7 +48,7 @@ cdef class ErrorEstimate:
         """The larger of two estimates: the top Legendre coefficient of the dense output, and how
         far the polynomial of f misses f at the step's start, which shows a jump anywhere.
         """
-        cdef Py_ssize_t i, j, n = self.n
+        cdef Py_ssize_t i, n = self.n
         cdef double* rises = self.rises
         cdef const double* top
         cdef double size, defect, gain, stiffness, defect_norm = 0, ratio
@@ -42,12 +57,9 @@ cdef class ErrorEstimate:
             if self.formulation.is_algebraic(i):  # it need not be continuous
                 step.y[i] = at_start(step.Y + i * LANES)
                 step.slope[i] = at_start(step.F + i * LANES)
-            size = fabs(step.y[i])
-            defect = -step.slope[i] if isfinite(step.slope[i]) else -step.F[i * LANES]
-            for j in range(LANES):
-                rises[i * LANES + j] = step.Y[i * LANES + j] - step.y[i]
-                size = max(size, fabs(step.Y[i * LANES + j]))
-                defect += AT_START[j] * step.F[i * LANES + j]
+            size = rise_from(step.y[i], step.Y + i * LANES, rises + i * LANES)
+            defect = at_start(step.F + i * LANES)
+            defect -= step.slope[i] if isfinite(step.slope[i]) else step.F[i * LANES]
             if not step.steady:
                 defect += copysign(self.formulation.misfit(step, i), defect)
             step.sizes[i], gain = size, step.factors[i]

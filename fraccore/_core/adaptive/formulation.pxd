@@ -10,6 +10,7 @@ cdef class Formulation:
     cdef Memory memory
     cdef Py_ssize_t n, n_groups
     cdef double span
+    cdef double kernel_error  # the relative error that the modes may make
     cdef Row alpha  # (states,): the orders of the integrals
     cdef Py_ssize_t* groups  # (states,): which of the distinct orders each state has
     cdef double* orders  # (groups,)

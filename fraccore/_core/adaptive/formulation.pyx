@@ -50,6 +50,10 @@ cdef class Formulation:
         for i in range(self.n):
             self.initial[i] = step.y[i] if 0 < alpha[i] < 1 else dy0[i] if alpha[i] > 1 else 0
             step.matrices[i] = self.matrices + self.groups[i] * LANES * LANES
+        self.memory.accuracy = self.kernel_error
+        for i in range(self.n_groups):
+            if self.orders[i] > 1:  # an error in y' would grow with the span
+                self.memory.accuracy = 0
         self.memory.start(self.groups, self.memory_orders, self.n_groups)
         return 0
 

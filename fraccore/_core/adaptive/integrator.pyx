@@ -37,6 +37,8 @@ from .watchdog cimport RUNNING, Watchdog
 cdef enum:
     HIDDEN_GROWTH = RUNNING + 1  # the run must start again, with a tighter atol
     MAX_RUNS = 10
+    POLL_EVERY = 16  # attempts, if f is quick; reading the clock would cost 1% of each
+    QUICK_RHS = 300  # nanoseconds
     MEASURE_NOISE_EVERY = 4  # steps, once there is any
 
 # Steps that end this close to t0 are taken but not stored.
@@ -67,6 +69,7 @@ cdef class Integrator(Stepper):
     cdef double* first_params
     cdef double* params  # as resets and thresholds change them
     cdef int runs
+    cdef bint is_quick
 
     def __init__(
         self, Rhs rhs, t0, t_end, t_eval, rtol, atol, Controller controller not None,
@@ -78,6 +81,7 @@ cdef class Integrator(Stepper):
         arena, span = self.arena, self.t_end - self.t0
         cdef TapeRhs written = rhs if isinstance(rhs, TapeRhs) else None
         self.n_visible, self.n_params = n_visible or self.n, written.tape.n_params if written else 0
+        self.is_quick = written is not None and written.cost < QUICK_RHS
         self.first_params = self.arena.doubles(self.n_params)
         self.params = self.arena.doubles(self.n_params)
         self.schedule, self.events, self.delays = schedule, events, delays
@@ -237,7 +241,8 @@ cdef class Integrator(Stepper):
         """Try one step. Return RUNNING, or why the run ends."""
         cdef Error error = Error(INFINITY, 1)
         cdef double factor
-        self.poll()
+        if not self.is_quick or (self.steps + self.rejected) % POLL_EVERY == 0:
+            self.poll()
         cdef int status = self.watchdog.before_attempt(self.step)
         if status != RUNNING:
             return status

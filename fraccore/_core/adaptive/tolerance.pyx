@@ -10,6 +10,9 @@ from libc.string cimport memcpy
 
 from ..floats cimport data_of
 
+from ..floats import extremes
+
+cdef double KERNEL_SHARE = 0.005  # of rtol; the steps themselves leave about five times as much
 cdef double MIN_ATOL = 1e-290  # stands for 0, which would leave a state at 0 without a scale
 
 
@@ -20,6 +23,7 @@ cdef class Tolerance:
         self.rhs, self.formulation, self.n, self.arena = rhs, formulation, n, arena
         self.arrays = rtol, atol
         self.rtols, self.asked_atol = data_of(rtol, n, "rtol"), data_of(atol, n, "atol")
+        formulation.kernel_error = KERNEL_SHARE * extremes(rtol)[0]
         self.atols, self.peaks = arena.doubles(n), arena.doubles(n)
         self.noise, self.previous_f = arena.doubles(n), arena.doubles(n)
 

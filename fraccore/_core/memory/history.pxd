@@ -1,7 +1,7 @@
 from libc.math cimport ceil, exp, log
 
 from ..arena cimport Arena
-from .modes cimport spacing
+from .modes cimport unit
 from ..simd cimport Kernels, Row
 
 
@@ -12,11 +12,11 @@ cdef inline double shortest_step() noexcept nogil:
 
 cdef inline int level_of(double share) noexcept nogil:
     """The longest tabulated step within this share of the span."""
-    return max(0, <int>ceil(-log(share) / (spacing() / 2) - 1e-9))
+    return max(0, <int>ceil(-log(share) / unit() - 1e-9))
 
 
 cdef inline double step_of(int level) noexcept nogil:
-    return exp(-level * spacing() / 2)
+    return exp(-level * unit())
 
 
 cdef class Memory:
@@ -25,8 +25,10 @@ cdef class Memory:
     cdef Py_ssize_t n, n_groups, stride
     cdef Py_ssize_t window, valid, weighted  # counts of modes: in use, up to date, with weights
     cdef bint fractional
-    cdef int level
+    cdef bint idle  # no state has a memory
+    cdef int level, pitch
     cdef double span, share, last_share
+    cdef double accuracy  # the relative error that the kernel may have; 0 unless it is set
     cdef const Py_ssize_t* groups
     cdef const double* orders
     cdef double* modes  # (states, stride), each times its weight

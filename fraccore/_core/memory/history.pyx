@@ -1,15 +1,17 @@
 """The past of an adaptive run, held in decaying modes.
 
-Steps take only the lengths span exp(-level spacing/2). A mode's rate times a step then depends on
-2 mode - level alone, so one table serves every step and every order. Only a step that must land
+Steps take only the lengths span exp(-level unit). A mode's rate times a step then depends on
+pitch mode - level alone, so one table serves every step and every order. Only a step that must land
 on a given time needs fresh values.
 """
 
-from libc.math cimport expm1, fabs, pow
+from libc.math cimport expm1, fabs, log, pow
 from libc.string cimport memcpy, memset
 
 from ..adaptive.radau cimport NODES, TO_LEGENDRE
-from .modes cimport log_rate, mode_weights, modes_felt, rate
+from .modes cimport (
+    COARSE, DECAYED, FINE, coarse_error, log_rate, mode_weights, modes_felt, modes_up_to, rate,
+)
 from ..simd cimport LANES, chosen_kernels
 
 cdef Py_ssize_t FIRST_ROOM = 120  # modes, enough for steps of 1e-10 of the span
@@ -19,11 +21,21 @@ cdef double SLOW = 1e-17  # up to this one, exp(-z) rounds to 1
 cdef double NEGLIGIBLE = 1e-30  # smaller table entries are dropped, to keep clear of denormals
 
 cdef Arena TABLES = Arena()
-cdef Py_ssize_t DEEPEST = level_of(shortest_step()) // 2 + 2
-cdef Py_ssize_t LENGTH = DEEPEST + modes_felt(NODES[0] * step_of(1)) + 8
-# For even and for odd levels. RECALL is (LENGTH, LANES) and INTAKE is (LANES + 1, LENGTH).
-cdef double* RECALL = TABLES.doubles(2 * LENGTH * LANES)
-cdef double* INTAKE = TABLES.doubles(2 * LENGTH * (LANES + 1))
+cdef double FASTEST = log(DECAYED / NODES[0])  # the last rate that a step of length 1 feels
+cdef Py_ssize_t DEEPEST = level_of(shortest_step()) // FINE + 2
+cdef Py_ssize_t LENGTH = DEEPEST + modes_up_to(FASTEST, FINE) + 12
+# For each pitch, a table for each remainder of the level. One of RECALL is (LENGTH, LANES), and one
+# of INTAKE is (LANES + 1, LENGTH).
+cdef double* RECALL = TABLES.doubles((FINE + COARSE) * LENGTH * LANES)
+cdef double* INTAKE = TABLES.doubles((FINE + COARSE) * LENGTH * (LANES + 1))
+
+
+cdef inline Py_ssize_t table_of(int level, int pitch) noexcept nogil:
+    return level % FINE if pitch == FINE else FINE + level % COARSE
+
+
+cdef inline Py_ssize_t first_row(int level, int pitch) noexcept nogil:
+    return DEEPEST - (level // FINE if pitch == FINE else level // COARSE)
 
 
 cdef void fill_recall(double z, double* out) noexcept nogil:
@@ -72,17 +84,20 @@ cdef void fill_intake(double z, double* out, Py_ssize_t stride) noexcept nogil:
     out[LANES * stride] = expm1(-z) if z > NEGLIGIBLE else 0
 
 
-cdef void fill_tables() noexcept nogil:
-    cdef Py_ssize_t odd, i
+cdef void fill_tables(int pitch) noexcept nogil:
+    cdef Py_ssize_t table, i
+    cdef int level
     cdef double z
-    for odd in range(2):
-        for i in range(LENGTH):
-            z = exp(log_rate(i - DEEPEST) - odd * spacing() / 2)
-            fill_recall(z, RECALL + (odd * LENGTH + i) * LANES)
-            fill_intake(z, INTAKE + odd * LENGTH * (LANES + 1) + i, LENGTH)
+    for level in range(pitch):
+        table = table_of(level, pitch)
+        for i in range(first_row(level_of(shortest_step()), pitch) - 2, LENGTH):
+            z = exp(log_rate(i - DEEPEST, pitch) - level * unit())
+            fill_recall(z, RECALL + (table * LENGTH + i) * LANES)
+            fill_intake(z, INTAKE + table * LENGTH * (LANES + 1) + i, LENGTH)
 
 
-fill_tables()
+fill_tables(FINE)
+fill_tables(COARSE)
 
 
 cdef class Memory:
@@ -119,11 +134,16 @@ cdef class Memory:
         """Forget the past. `orders` are in [0, 1], and a state of order 0 has no memory."""
         cdef Py_ssize_t i
         self.groups, self.orders, self.n_groups = groups, orders, n_groups
-        self.valid, self.last_share, self.fractional = 0, 0, False
-        self.weighted = modes_felt(1)
+        self.valid, self.last_share, self.fractional, self.idle = 0, 0, False, True
+        self.pitch = COARSE if self.accuracy else FINE
         for i in range(n_groups):
-            self.fractional |= 0 < orders[i] < 1
+            if 0 < orders[i] < 1:
+                self.fractional = True
+                self.pitch = FINE if coarse_error(orders[i]) > self.accuracy else self.pitch
+        self.weighted = modes_felt(1, self.pitch)
+        for i in range(n_groups):
             self.total_weights[i] = self.weigh(i, 0, self.weighted)
+            self.idle &= self.total_weights[i] == 0 and not self.fractional
         for i in range(self.n):
             self.totals[i] = 0
             self.state_weights[i] = self.weights + groups[i] * self.stride
@@ -132,12 +152,16 @@ cdef class Memory:
         """As `mode_weights`."""
         cdef double order = self.orders[group]
         return mode_weights(
-            order, pow(self.span, order), start, stop, self.weights + group * self.stride
+            order, self.pitch, pow(self.span, order), start, stop,
+            self.weights + group * self.stride,
         )
 
     cdef int recall(self, int level, double share, double* out) except -1 nogil:
         """Fill out[state, node] for a step of this share of the span; level -1 if it has none."""
         cdef Py_ssize_t i, j
+        if self.idle:
+            memset(out, 0, self.n * LANES * sizeof(double))
+            return 0
         cdef const double* table = self.recall_table(level, share)
         self.simd.product(out, self.modes, self.stride, table, self.n, self.window)
         for i in range(self.n):
@@ -149,13 +173,16 @@ cdef class Memory:
         """What is left of each mode at each node, shaped (window, LANES)."""
         cdef Py_ssize_t i
         self.level, self.share = level, share
-        self.window = modes_felt(NODES[0] * share) if self.fractional else 0
+        cdef double fastest = FASTEST + (level * unit() if level >= 0 else -log(share))
+        self.window = modes_up_to(fastest, self.pitch) if self.fractional else 0
         if self.window > self.valid:
             self.widen()
         if level >= 0:
-            return RECALL + (level % 2 * LENGTH + DEEPEST - level // 2) * LANES
+            return RECALL + LANES * (
+                table_of(level, self.pitch) * LENGTH + first_row(level, self.pitch)
+            )
         for i in range(self.window):
-            fill_recall(rate(i) * share, self.exact_recall + i * LANES)
+            fill_recall(rate(i, self.pitch) * share, self.exact_recall + i * LANES)
         return self.exact_recall
 
     cdef void absorb(self, const double* slopes) noexcept nogil:
@@ -163,17 +190,19 @@ cdef class Memory:
         cdef Py_ssize_t i, level = self.level, table_stride = self.stride
         cdef const double* table = self.exact_intake
         cdef double* inputs = self.last_inputs
+        if self.idle:
+            return
         self.simd.product(inputs, slopes, LANES, TO_LEGENDRE, self.n, LANES)
         for i in range(self.n * LANES):
             inputs[i] *= self.share
         for i in range(self.n):
             self.totals[i] += self.total_weights[self.groups[i]] * inputs[i * LANES]
         if level >= 0:
-            table = INTAKE + level % 2 * LENGTH * (LANES + 1) + DEEPEST - level // 2
-            table_stride = LENGTH
+            table = INTAKE + table_of(level, self.pitch) * LENGTH * (LANES + 1)
+            table, table_stride = table + first_row(level, self.pitch), LENGTH
         else:
             for i in range(self.window):
-                fill_intake(rate(i) * self.share, self.exact_intake + i, self.stride)
+                fill_intake(rate(i, self.pitch) * self.share, self.exact_intake + i, self.stride)
         self.simd.advance(
             self.modes, self.stride, self.state_weights, inputs, table, table_stride, self.n,
             self.window,
@@ -196,7 +225,7 @@ cdef class Memory:
                 memset(self.modes + i * self.stride, 0, self.window * sizeof(double))
         else:
             for mode in range(self.valid, self.window):
-                fill_intake(rate(mode) * self.last_share, moments, 1)
+                fill_intake(rate(mode, self.pitch) * self.last_share, moments, 1)
                 for i in range(self.n):
                     total = 0
                     for m in range(LANES):

@@ -9,52 +9,65 @@ Guglielmi and Hairer (2025), A fast and memoryless numerical method for solving 
 differential equations, arXiv:2506.04188, use it as the memory of a Radau method.
 """
 
-from libc.math cimport M_PI, expm1, sin
-
-import numpy as np
+from libc.math cimport M_PI, expm1, pow, sin, sqrt, tgamma
 
 cdef enum:
     FOLDED = 7  # the slowest modes, which stand in for all that are slower still
 
-# Monomial coefficients of the Lagrange polynomials on the rates 0, rate(0), ..., rate(FOLDED - 1)
-cdef double[FOLDED][FOLDED] LAGRANGE
+# For each pitch, the monomial coefficients of the Lagrange polynomials on the rates 0, rate(0),
+# ..., rate(FOLDED - 1)
+cdef double[COARSE + 1][FOLDED][FOLDED] LAGRANGE
 
 
-cdef int fill_lagrange() except -1:
-    nodes = np.append(np.exp(spacing() * np.arange(FOLDED)), 0)
+cdef void fill_lagrange(int pitch) noexcept:
+    cdef double* p
+    cdef double own, other
+    cdef int j, k, power
     for j in range(FOLDED):
-        others = np.delete(nodes, j)
-        coefficients = np.poly(others)[::-1] / np.prod(nodes[j] - others)
-        for power in range(FOLDED):
-            LAGRANGE[j][power] = coefficients[power + 1]
-    return 0
+        p, own = LAGRANGE[pitch][j], exp(j * pitch * unit())
+        p[0] = 1 / own
+        for k in range(FOLDED):
+            other = exp(k * pitch * unit())
+            for power in range(FOLDED - 1 if k != j else -1, -1, -1):
+                p[power] = ((p[power - 1] if power else 0) - other * p[power]) / (own - other)
 
 
-fill_lagrange()
+fill_lagrange(FINE)
+fill_lagrange(COARSE)
+
+
+cdef double coarse_error(double order) noexcept nogil:
+    """The relative error of the kernel is 2 |Gamma(1 - a + i w)|/Gamma(1 - a), w = 2 pi/spacing."""
+    cdef double w = 2 * M_PI / (COARSE * unit())
+    return 2 * sqrt(2 * M_PI) * pow(w, 0.5 - order) * exp(-M_PI * w / 2) / tgamma(1 - order)
 
 
 cdef double mode_weights(
-    double order, double scale, Py_ssize_t start, Py_ssize_t stop, double* weights
+    double order, int pitch, double scale, Py_ssize_t start, Py_ssize_t stop, double* weights
 ) noexcept nogil:
     """Fill weights[start:stop], times `scale`, for an order in [0, 1].
 
     If `start` is 0, return the weight of the mode that never decays.
     """
     cdef Py_ssize_t i, power
-    cdef double factor = scale * spacing() * sin(M_PI * min(order, 1 - order)) / M_PI
+    cdef double spacing = pitch * unit(), ratio = exp((1 - order) * spacing)
+    cdef double factor = scale * spacing * sin(M_PI * min(order, 1 - order)) / M_PI
     for i in range(start, stop):
-        weights[i] = factor * exp((1 - order) * log_rate(i)) if factor else 0
+        if pitch == COARSE and i > start:  # the rounding errors that add up do not matter there
+            weights[i] = ratio * weights[i - 1]
+        else:
+            weights[i] = factor * exp((1 - order) * log_rate(i, pitch)) if factor else 0
     if start or not factor:
         return scale * order
     # exp(-rate t) is smooth in the rate, so each slower mode is interpolated from the slowest
     # ones. The powers of the slower rates sum as geometric series.
     cdef double first = weights[0], moment
-    cdef double constant = first / expm1((1 - order) * spacing())
+    cdef double constant = first / expm1((1 - order) * spacing)
     for power in range(FOLDED):
-        moment = first / expm1((2 - order + power) * spacing())
+        moment = first / expm1((2 - order + power) * spacing)
         for i in range(FOLDED):
-            weights[i] += LAGRANGE[i][power] * moment
-            constant -= LAGRANGE[i][power] * moment
+            weights[i] += LAGRANGE[pitch][i][power] * moment
+            constant -= LAGRANGE[pitch][i][power] * moment
     return constant
 
 

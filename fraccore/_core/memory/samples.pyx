@@ -8,7 +8,7 @@ cimport cython
 from libc.math cimport exp, pow, tgamma
 
 from ..linear.base cimport check_signals
-from .modes cimport DECAYED, mode_weights, modes_felt, rate
+from .modes cimport DECAYED, FINE, mode_weights, modes_felt, rate
 from .stencils cimport POINTS, POLL_SAMPLES, fill_piece
 
 import numpy as np
@@ -39,13 +39,13 @@ cdef class Past:
     cdef Py_ssize_t count  # of the modes that outlast the next gap
 
     def __init__(self, double order, double shortest_gap):
-        cdef Py_ssize_t mode, room = modes_felt(shortest_gap)
-        self.rates = np.array([rate(mode) for mode in range(room)])
+        cdef Py_ssize_t mode, room = modes_felt(shortest_gap, FINE)
+        self.rates = np.array([rate(mode, FINE) for mode in range(room)])
         self.weights, self.modes, self.changes, self.intakes = np.empty((4, room))
-        self.total_weight = mode_weights(order, 1, 0, room, &self.weights[0])
+        self.total_weight = mode_weights(order, FINE, 1, 0, room, &self.weights[0])
 
     cdef void forget(self, double first_gap) noexcept nogil:
-        self.count, self.total = modes_felt(first_gap), 0
+        self.count, self.total = modes_felt(first_gap, FINE), 0
         self.modes[:self.count] = 0
 
     cdef double advance(self, const double[::1] piece, double gap, double next_gap) noexcept nogil:
@@ -53,7 +53,7 @@ cdef class Past:
 
         `piece` has been multiplied by `gap`.
         """
-        cdef Py_ssize_t mode, slow = 0, kept = modes_felt(next_gap)
+        cdef Py_ssize_t mode, slow = 0, kept = modes_felt(next_gap, FINE)
         cdef double integral = self.total_weight * self.total
         while slow < self.count and self.rates[slow] * gap < SERIES_LIMIT:
             slow += 1

@@ -4,7 +4,7 @@ cimport cython
 from libc.math cimport exp, pow
 
 from ..simd cimport LANES
-from .modes cimport FEWEST_MODES, mode_weights, spacing
+from .modes cimport FEWEST_MODES, FINE, mode_weights, unit
 
 
 @cython.final
@@ -31,11 +31,13 @@ cdef class UnweightedMemory(Memory):
         for group in range(self.n_groups):
             for j in range(LANES):
                 order = orders[group * LANES + j]
-                constants[j] = mode_weights(order, pow(self.span, order), 0, FEWEST_MODES, slowest)
+                constants[j] = mode_weights(
+                    order, FINE, pow(self.span, order), 0, FEWEST_MODES, slowest
+                )
                 for i in range(FEWEST_MODES):
                     self.weighted_table[i * LANES + j] = slowest[i] * table[i * LANES + j]
                 # From the last of those on, the weights are a geometric sequence.
-                weights[j], ratios[j] = slowest[FEWEST_MODES - 1], exp((1 - order) * spacing())
+                weights[j], ratios[j] = slowest[FEWEST_MODES - 1], exp((1 - order) * FINE * unit())
             for i in range(FEWEST_MODES, self.window):
                 for j in range(LANES):
                     weights[j] *= ratios[j]

@@ -1,6 +1,6 @@
 """Fixed-point iteration on the stage equation. It needs no matrices, but limits the step."""
 
-from libc.math cimport isnan, pow
+from libc.math cimport isnan, pow, sqrt
 
 from ..simd cimport Kernels, chosen_kernels
 from .report cimport CONVERGED, DIVERGED, LEFT_DOMAIN, STAGNATION
@@ -14,6 +14,12 @@ cdef double MIN_RATIO = 0.1  # of successive changes; a smaller one may be luck
 cdef double SLOW_RATIO = 0.9
 cdef double STALLED_RATIO = 0.99
 cdef double FAILED_CONTRACTION = 2  # reported where none could be measured
+
+
+cdef inline double mean_ratio(double decrease, int count) noexcept nogil:
+    if count <= 3:  # most steps, and far quicker than pow
+        return decrease if count == 2 else sqrt(decrease)
+    return pow(decrease, 1.0 / (count - 1))
 
 
 cdef int iterate(Rhs rhs, Step step, const Accuracy* accuracy, Report* report) except -1 nogil:
@@ -40,10 +46,10 @@ cdef int iterate(Rhs rhs, Step step, const Accuracy* accuracy, Report* report) e
             ratio = change / previous
             if change * max(ratio, MIN_RATIO) <= 1 - ratio or (ratio > SLOW_RATIO and change <= 1):
                 change = max(change, NEGLIGIBLE)
-                report[0] = Report(CONVERGED, count, pow(change / first, 1.0 / (count - 1)))
+                report[0] = Report(CONVERGED, count, mean_ratio(change / first, count))
                 return 0
             if count == MAX_ITERATIONS or (count > TRANSIENT and change > first / 2):
-                report[0] = Report(DIVERGED, count, pow(change / first, 1.0 / (count - 1)))
+                report[0] = Report(DIVERGED, count, mean_ratio(change / first, count))
                 if change <= STAGNATION and ratio > STALLED_RATIO:
                     report.outcome = CONVERGED
                 return 0

@@ -1,10 +1,10 @@
 # The first guess of fixed-point iteration: f extrapolated from the last step.
 
-from libc.math cimport fabs, isfinite
+from libc.math cimport isfinite
 
 from ..adaptive.radau cimport NODES, TO_LEGENDRE
 from ..adaptive.step cimport Step
-from ..simd cimport LANES, Row, chosen_kernels
+from ..simd cimport LANES, Kernels, Row, chosen_kernels
 
 ctypedef struct Guess:
     double* coefficients  # (states, LANES): of f on the last step, in Legendre polynomials
@@ -22,29 +22,20 @@ cdef inline void extrapolate(const Guess* guess, Step step, Row errors) noexcept
     `errors` are those that the states may have, and weigh them against each other.
     """
     cdef double[LANES * LANES] rises  # of each polynomial, from the start to each node
-    cdef double[LANES] terms, u, lower, upper
-    cdef double weight, least
+    cdef double[LANES] terms
+    cdef const Kernels* simd = chosen_kernels()
+    cdef double* row
+    cdef double slope, least
     cdef Py_ssize_t i, j, m, degree = 0
     if guess.h:
-        for j in range(LANES):
-            u[j] = upper[j] = 1 + 2 * NODES[j] * (step.h / guess.h)
-            lower[j], terms[j], rises[j] = 1, 0, 0
-        for m in range(1, LANES):
-            weight = m / (m + 1.0)
-            for j in range(LANES):
-                rises[m * LANES + j] = upper[j] - 1
-                lower[j], upper[j] = upper[j], (1 + weight) * u[j] * upper[j] - weight * lower[j]
-        for i in range(step.n):
-            weight = step.factors[i] / errors[i]
-            for m in range(LANES):
-                terms[m] = max(terms[m], weight * fabs(guess.coefficients[i * LANES + m]))
+        simd.legendre_rises(rises, NODES, step.h / guess.h)
+        simd.largest(terms, guess.coefficients, step.factors, errors, step.n)
         least = terms[1] * rises[2 * LANES - 1]
         for m in range(2, LANES):
             if terms[m] * rises[(m + 1) * LANES - 1] < least:
                 least, degree = terms[m] * rises[(m + 1) * LANES - 1], m - 1
-    if degree:
-        chosen_kernels().product(step.F, guess.coefficients, LANES, rises, step.n, degree + 1)
+    simd.product(step.F, guess.coefficients + 1, LANES, rises + LANES, step.n, degree)
     for i in range(step.n):
-        weight = step.slope[i] if isfinite(step.slope[i]) else 0
-        for j in range(i * LANES, (i + 1) * LANES):
-            step.F[j] = weight + (step.F[j] if degree else 0)
+        row, slope = step.F + i * LANES, step.slope[i] if isfinite(step.slope[i]) else 0
+        for j in range(LANES):
+            row[j] += slope
