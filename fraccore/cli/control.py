@@ -14,7 +14,12 @@ _SHOWN_TIMES = 11
 def configure(parser: argparse.ArgumentParser) -> None:
     add_study_options(parser, "--control", "the parameters that are controls, with their bounds")
     parser.add_argument("--cost", required=True, metavar="EXPRESSION", help="the running cost")
-    parser.add_argument("--final-cost", default="0", metavar="EXPRESSION")
+    parser.add_argument(
+        "--final-cost",
+        default="0",
+        metavar="EXPRESSION",
+        help="write a negative one as --final-cost=-S",
+    )
     parser.add_argument("--states", nargs="+", metavar="NAME", help="the states to plot")
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,9 +15,11 @@ from .panels import COLOURS, chosen_states, panels, total_label, typeset
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from ..studies.branches import Branch
     from ..studies.diagram import Bifurcation
 
 _STYLES = {True: ("stable", "-", COLOURS[0]), False: ("unstable", "--", COLOURS[1])}
+_MARGIN = 0.003  # of the range
 _MARKERS = {"transcritical": "o", "fold": "s", "hopf": "^"}
 
 
@@ -29,10 +32,11 @@ def plot_bifurcation(diagram: Bifurcation, states: Any, against_r0: bool, axes: 
         return values if r0 is None else r0.at(**{diagram.parameter: values})
 
     figure, chosen = panels([total_label(name, known) for name in names], axes)
-    places = [across(branch.values) for branch in diagram.branches]
+    branches = _shown(diagram)
+    places = [across(branch.values) for branch in branches]
     for panel, name in zip(chosen, names, strict=True):
         rows, seen = rows_of(name, known), set()
-        for branch, x in zip(diagram.branches, places, strict=True):
+        for branch, x in zip(branches, places, strict=True):
             y = np.atleast_2d(branch.y[rows]).sum(axis=0)
             starts = np.flatnonzero(np.diff(branch.stable, prepend=not branch.stable[0]))
             for start, stop in zip(starts, [*starts[1:], len(x)], strict=True):
@@ -55,3 +59,13 @@ def plot_bifurcation(diagram: Bifurcation, states: Any, against_r0: bool, axes: 
         panel.set_xlabel("$R_0$" if against_r0 else typeset(diagram.parameter))
     add_legends(figure, chosen)
     return figure
+
+
+def _shown(diagram: Bifurcation) -> list[Branch]:
+    """Without the values next to 0, where a state may grow without bound, unless they matter."""
+    highest = max((branch.values.max() for branch in diagram.branches), default=0)
+    least = min([_MARGIN * highest, *(point.value / 2 for point in diagram.points)])
+    kept = [(b, (b.values >= least) | (b.values.min() < 0)) for b in diagram.branches]
+    return [
+        replace(b, values=b.values[k], y=b.y[:, k], stable=b.stable[k]) for b, k in kept if k.any()
+    ]

@@ -99,19 +99,17 @@ class Tracer:
         if len(points) < 2:
             return []
         self._traced.append((seed.free, points))
-        seeds, line = [], [points[0]]
+        seeds, line, length = [], [points[0]], self.equations.axis.length
         for end in (points[0], points[-1]):  # where a state reaches 0, a simpler branch may go on
             free = seed.free & np.append(end[:-1] > _SAME_POINT, True)
-            if (free != seed.free).any() and _SAME_POINT < end[-1] < 1 - _SAME_POINT:
+            if (free != seed.free).any() and _SAME_POINT < end[-1] < length - _SAME_POINT:
                 x = Path(self.equations, free).correct(end * free, along)
                 seeds += [] if x is None else [Seed(x, free, seed.dimension)]
         signatures = [self._signature(x, seed.dimension) for x in points]
         for (a, b), (at_a, at_b) in zip(pairwise(points), pairwise(signatures), strict=True):
-            is_inner = (
-                min(a[:-1][seed.free[:-1]].min(initial=1), b[:-1][seed.free[:-1]].min(initial=1))
-                > _ZERO
-            )
-            if at_a != at_b and is_inner:
+            # Where a branch ends on a simpler one, that one has the special point.
+            is_end = any(x is points[0] or x is points[-1] for x in (a, b))
+            if at_a != at_b and not (is_end and np.linalg.norm(b - a) < _ASIDE):
                 for x in path.changes(a, b, lambda x: self._signature(x, seed.dimension)):
                     seeds += self._classify(path, x, b - a, seed.dimension)
                     line.append(x)
@@ -163,7 +161,8 @@ class Tracer:
             abs(self._eigenvalues(self.equations.jacobian(z), dimension)).min() for z in (x, after)
         ]
         direction, seeds = None, []
-        if smallest[0] > 0.01 * smallest[1]:
+        parities = {self._signature(z, dimension)[0] for z in (before, after)}
+        if len(parities) == 1 and smallest[0] > 0.01 * smallest[1]:
             kind = "hopf"
         elif (before[-1] - x[-1]) * (after[-1] - x[-1]) > 0:
             kind = "fold"
@@ -206,7 +205,7 @@ class Tracer:
         )
         for sign in (1, -1):
             new = whole.correct(x + sign * shift * null / np.linalg.norm(null), normal)
-            if new is not None and new[:-1].min() > -_ZERO and 0 < new[-1] < 1:
+            if new is not None and new[:-1].min() > -_ZERO and 0 < new[-1] < equations.axis.length:
                 free = np.append(new[:-1] > _ZERO * shift, True)
                 return [Seed(new * free, free, dimension)]
         return []

@@ -1,7 +1,7 @@
 """Follows one branch of equilibria by pseudo-arclength continuation.
 
 Allgower and Georg (2003), Introduction to Numerical Continuation Methods, chapters 2 to 9. A point
-is x = (y / scales, share of the parameter's range). States that are 0 on a branch stay out of its
+is x = (y / scales, place on the parameter's axis). States that are 0 on a branch stay out of its
 equations, so it is regular where an endemic branch crosses it.
 """
 
@@ -14,14 +14,42 @@ import numpy as np
 from .._support.arrays import Array
 from ..equations.compiled import CompiledModel
 
-_LONGEST_STEP, _SHORTEST_STEP, _MOST_STEPS = 0.02, 1e-9, 5000
+_LONGEST_STEP, _SHORTEST_STEP, _MOST_STEPS = 0.025, 1e-9, 5000
+_LAST_STEP = _LONGEST_STEP / 1000  # on which a state may reach 0
+_FAR_STEP = 0.3  # of a state that has outgrown its scale
+_MOST_CORRECTION = 0.2  # of a state
 _MOST_TURN = 0.1  # radians, per step
 _ITERATIONS, _CONVERGED, _RESIDUAL = 12, 1e-13, 1e-9
 _ALONG = 1e-7  # the last correction of an ordinary point; it leaves about its square
 _RANK = 1e-13  # relative singular value, below which a direction is free
 _DIFFERENCE = 1e-7  # of the range
 _LOCATED = 1e-12
-_UNBOUNDED = 1e4  # times the largest equilibrium that was found by search
+_KNEE, _NEAREST = 0.03, 1e-14  # shares of the range: where the axis bends, and what stands for 0
+_SMALL = 1e-12  # of a state's scale; above it, a state is found to relative precision
+_UNBOUNDED = 1e14  # times the largest equilibrium that was found by search
+
+
+class Axis:
+    """Places on a parameter's range, from 0 to `length`.
+
+    They are even over most of it. Near 0 they are logarithmic, since a threshold may lie at 1e-10.
+    """
+
+    def __init__(self, low: float, high: float) -> None:
+        self.low, self.high, self._start = low, high, 0.0
+        self._knee = _KNEE * high if 0 <= low < _KNEE * high else 0
+        self._start = self.place(low if low > 0 or not self._knee else _NEAREST * high)
+        self.length = self.place(high)
+
+    def place(self, value: float) -> float:
+        if not self._knee:
+            return (value - self.low) / (self.high - self.low)
+        return _KNEE * math.log(math.expm1(value / self._knee)) - self._start
+
+    def value(self, place: float) -> float:
+        if not self._knee:
+            return self.low + place * (self.high - self.low)
+        return self._knee * float(np.logaddexp(0, (place + self._start) / _KNEE))
 
 
 class Equations(NamedTuple):
@@ -29,14 +57,13 @@ class Equations(NamedTuple):
 
     model: CompiledModel
     parameter: int
-    low: float
-    high: float
+    axis: Axis
     scales: Array
     weights: Array
     totals: Array
 
     def value(self, x: Array) -> float:
-        return float(self.low + x[-1] * (self.high - self.low))
+        return self.axis.value(float(x[-1]))
 
     def state(self, x: Array) -> Array:
         return x[:-1] * self.scales
@@ -81,7 +108,8 @@ class Path:
             system = np.vstack([matrix, normal[self.free]])
             change = np.linalg.lstsq(system, np.append(residual, 0), _RANK)[0]
             x[self.free] -= change
-            if abs(change).max() <= precision * max(1, abs(x).max()):
+            sizes = np.append(abs(x[:-1]), 1)
+            if (abs(change) <= precision * sizes[self.free] + _CONVERGED * _SMALL).all():
                 break
         return (
             x
@@ -100,25 +128,27 @@ class Path:
     def follow(self, start: Array, direction: Array) -> list[Array]:
         """Until it leaves the range or the non-negative states, closes, or grows without bound."""
         points, step, tangent = [start], _LONGEST_STEP / 8, self.tangent(start, direction)
+        length = self.equations.axis.length
         while len(points) < _MOST_STEPS and step > _SHORTEST_STEP:
             x = points[-1]
             guess, normal = x + step * tangent, tangent
-            if at_end := not 0 <= guess[-1] <= 1:
-                edge = float(guess[-1] > 1)
+            if at_end := not 0 <= guess[-1] <= length:
+                edge = length * (guess[-1] > length)
                 guess, normal = x + (edge - x[-1]) / tangent[-1] * tangent, np.eye(len(x))[-1]
             new = self.correct(guess, normal, _ALONG)
-            if new is None or np.linalg.norm(new - guess) > _MOST_TURN * step:
+            if new is None or _strays(x, guess, new, step):
                 step /= 2
                 continue
-            if new[:-1].min() < -_RESIDUAL:
-                below = new[:-1] < -_RESIDUAL
+            if (below := new[:-1] < 0).any():
                 share = (x[:-1][below] / (x - new)[:-1][below]).min()
-                if step < _LONGEST_STEP / 1000:
+                if step < _LAST_STEP:
                     return [*points, np.maximum(x + share * (new - x), 0)]
                 step *= max(0.9 * share, 0.01)
                 continue
             points.append(new)
-            if at_end or not 0 <= new[-1] <= 1 or new.max() > _UNBOUNDED:
+            if at_end or not 0 <= new[-1] <= length or new.max() > _UNBOUNDED:
+                return points
+            if (abs(new) < np.minimum(x, _SMALL**1.5))[:-1].any():  # it only tends to 0
                 return points
             if (
                 len(points) > 2 * math.pi / _MOST_TURN / 4
@@ -126,7 +156,7 @@ class Path:
             ):
                 return [*points[:-1], start]
             tangent = self.tangent(new, tangent)
-            step = min(1.5 * step, _LONGEST_STEP * max(1, new.max()))
+            step = min(1.5 * step, max(_LONGEST_STEP, _FAR_STEP * (new[:-1].max() - 1)))
         self.is_stuck = True
         return points
 
@@ -144,6 +174,14 @@ class Path:
             return search(a, at_a, middle, here) + search(middle, here, b, at_b)
 
         return search(a, signature(a), b, signature(b))
+
+
+def _strays(x: Array, guess: Array, new: Array, step: float) -> bool:
+    """Whether a correction may have reached another branch. A small state counts by its size."""
+    sizes = np.maximum(abs(x), abs(new))[:-1] + _SMALL**2
+    turns = np.linalg.norm(new - guess) > _MOST_TURN * step
+    vanishes = step > _LAST_STEP and (abs(new) < _MOST_CORRECTION**2 * x)[:-1].any()
+    return bool(turns or vanishes or (abs(new - guess)[:-1] > _MOST_CORRECTION * sizes).any())
 
 
 def distance(x: Array, points: list[Array]) -> float:

@@ -27,8 +27,6 @@ if TYPE_CHECKING:
 
     from .._support.hints import Expression, Name, Names, Orders, PerState, Span
 
-_FIRST_INTERVALS = 8
-
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
 class OptimalControl:
@@ -102,7 +100,7 @@ def optimal_control(
     names, bounds = _bounds(model, controls)
     usual = np.array([model.params[name] for name in names])
     search = ControlSearch(Objective(scenario, names, running_cost, final_cost), bounds, usual)
-    grid, knots, settled = search.run(np.linspace(*scenario.t_span, _FIRST_INTERVALS + 1), rtol)
+    grid, knots, settled = search.run(rtol)
     tables = {name: Table(grid, values) for name, values in zip(names, knots, strict=True)}
     cost, solution = search.objective.solve(tables)
     if not settled:

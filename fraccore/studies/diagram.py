@@ -29,7 +29,7 @@ from ..errors import warn_accuracy
 from ..models.scenario import Scenario
 from ..solvers.derivatives import normalizations
 from .branches import Branch, Seed, SpecialPoint, Tracer
-from .continuation import Equations, Path
+from .continuation import Axis, Equations, Path
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -146,11 +146,12 @@ def bifurcation(
     scales = np.max([e.y for some in found for e in some] or [np.ones(len(orders))], axis=0)
     scales[scales == 0] = scales.max() or 1
     totals = weights @ (scales if start is None else start)
-    equations = Equations(built, index, low, high, scales, weights, totals)
+    equations = Equations(built, index, axis := Axis(low, high), scales, weights, totals)
     seeds, along = [], np.eye(len(scales) + 1)[-1]
     for share, some in zip(_SEARCHED, found, strict=True):
+        place = axis.place(low + share * (high - low))
         for e in some:
-            free, x = np.append(e.y > 0, True), np.append(e.y / scales, share)
+            free, x = np.append(e.y > 0, True), np.append(e.y / scales, place)
             exact = Path(equations, free).correct(x, along)
             seeds.append(Seed(x if exact is None else exact, free, e.dimension))
     tracer = Tracer(equations, orders, other)

@@ -13,11 +13,16 @@ from .._support.arrays import Array, real_array
 from .._support.groups import rows_of
 from .._support.names import suggestion
 from ..analysis import reproduction_number
-from ..ensembles import solve_many
-from ..equations.model import compiled
-from ..errors import AccuracyWarning
+from ..ensembles import Ensemble, solve_many
+from ..equations.model import Model, compiled
+from ..errors import AccuracyWarning, warn_accuracy
 from ..models.scenario import Scenario
 from ..solvers.arguments import per_state
+from ..solvers.options import Options
+
+_NOISE = 0.1  # of rtol; the errors of a run stay below it
+_FEW = 0.02  # share of the members whose ranks may be noise
+_FINE_ATOL = 1e-100
 
 
 class Factors:
@@ -95,9 +100,7 @@ class Factors:
             raise ValueError("this output needs runs: give a Scenario, or t_span, y0 and alpha")
         y0 = dict(zip(states, per_state("y0", self.y0, states), strict=True))
         y0 |= {name: params.pop(name) for name in params.keys() & y0.keys()}
-        with warnings.catch_warnings():  # the caller reports them
-            warnings.filterwarnings("ignore", r"\d+ of \d+ members failed", AccuracyWarning)
-            runs = solve_many(self.model, y0=y0, alpha=alpha, params=params, **options)
+        runs = _resolved_runs(self.model, {"y0": y0, "alpha": alpha, "params": params}, options)
         result = real_array(
             "the output", runs.y.sum(axis=1) if isinstance(output, str) else output(runs)
         )
@@ -107,8 +110,38 @@ class Factors:
                 f"member and time, not shape {result.shape}"
             )
         result[~runs.ok] = np.nan
+        if runs.ok.any():  # differences that the solver does not resolve are none
+            good, noise = result[runs.ok], _NOISE * np.max(options.get("rtol", Options().rtol))
+            flat = np.ptp(good, axis=0) <= noise * abs(good).max(axis=0)
+            result[runs.ok] = np.where(flat, good[0], good)
         reason = next(iter(runs.reasons.values()), "")
         return result.reshape(len(runs), -1), runs.t if result.ndim == 2 else None, reason
+
+
+def _resolved_runs(model: Model, members: dict[str, Any], options: dict[str, Any]) -> Ensemble:
+    """Ranks tell apart values that are far below atol, so a state that decays is followed there."""
+
+    def run(atol: Any) -> tuple[Ensemble, bool]:
+        with warnings.catch_warnings():  # the caller reports them
+            warnings.filterwarnings("ignore", r"\d+ of \d+ members failed", AccuracyWarning)
+            runs = solve_many(model, **members, **(options | {"atol": atol}))
+        hidden = (abs(runs.y[:, :, 1:]) < np.min(atol)) & (runs.y[:, :, 1:] != 0)
+        adaptive = options.get("method", "radau") == "radau"
+        return runs, not adaptive or hidden.mean(axis=0).max(initial=0) < _FEW
+
+    runs, is_resolved = run(options.get("atol", Options().atol))
+    if not is_resolved and "atol" not in options:
+        finer, is_resolved = run(_FINE_ATOL)
+        if finer.ok.sum() < runs.ok.sum():
+            is_resolved = False
+        else:
+            runs = finer
+    if not is_resolved:
+        warn_accuracy(
+            "a state falls below atol, where its values are noise, and so are any indices that "
+            "rest on them. Shorten t_span, or lower atol."
+        )
+    return runs
 
 
 def _distribution(name: str, value: Any) -> Any:

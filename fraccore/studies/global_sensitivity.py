@@ -154,6 +154,11 @@ def sensitivity(
         rows = rows[: 2 ** int(math.log2(len(rows)))]
         first, total = sobol(outputs[:, rows], level, random)
 
+    if np.isnan(first.values).all():
+        warn_accuracy(
+            f"the output is {outputs[0, rows[0], -1]:g} in every sample, so it has no indices"
+        )
+
     def by_name(estimates: Estimates) -> tuple[Any, Any]:
         middle, low, high = (x[:, 0].tolist() if t is None else x for x in estimates)
         ends = zip(low, high, strict=True)

@@ -9,10 +9,11 @@ import numpy as np
 from .._support.arrays import Array
 from .._support.resources import usable_cores
 from ..ensembles import solve_many
+from ..equations.graph import Graph
 from ..equations.model import Model, compiled
 from ..equations.printer import to_text
 from ..equations.tables import Table
-from ..errors import AccuracyWarning
+from ..errors import AccuracyWarning, SolverError
 from ..models.scenario import Scenario
 from ..solvers.events import Event
 from ..solvers.options import OF_PROBLEM
@@ -30,6 +31,7 @@ class Objective:
         built = compiled(model)
         graph, (node,) = built.extend([running], "the running cost")
         self._running, self._final = to_text(graph, node), built.formulas([final], "final_cost")
+        self._forcing = _parts_in_time(graph, [*built.outputs, node])
         graph, nodes = built.extend([final], "final_cost")
         self._options = {
             name: scenario.options[name]
@@ -49,6 +51,19 @@ class Objective:
         self._prefix = "_" * max(map(len, known))
         sizes = abs(np.array(scenario.y0))
         self._options |= {"rtol": RTOL, "atol": 1e-3 * RTOL * min(sizes[sizes > 0], default=1)}
+
+    def features(self) -> Array:
+        """Times that crowd where the problem itself changes with time, and include its jumps."""
+        scenario, model = self.scenario, self.scenario.model
+        if not self._forcing:
+            return np.empty(0)
+        rates = {f"{self._prefix}{k}": text for k, text in enumerate(self._forcing)}
+        params = {**model.params, **dict.fromkeys(self.names, 1.0)}
+        integrals = Model(dict(rates.items()), dict(params.items()), tables=model.tables)
+        try:
+            return solve(integrals, scenario.t_span, np.zeros(len(rates)), 1, rtol=1e-3).t
+        except SolverError:  # the search will meet the cause, if it matters
+            return np.empty(0)
 
     def costs(self, grid: Array, knots: Array) -> Array:
         """For values shaped (trials, controls, grid); NaN where a run fails."""
@@ -129,3 +144,17 @@ class Objective:
             or None,
             "events": events or None,
         }
+
+
+def _parts_in_time(graph: Graph, outputs: list[int]) -> list[str]:
+    """The largest sub-expressions that hold t and no state, other than t itself."""
+    nodes = graph.nodes
+    operands = (
+        arg for i in graph.reachable(outputs) if nodes[i].uses_state for arg in nodes[i].args
+    )
+    parts = sorted({*outputs, *operands})
+    return [
+        to_text(graph, i)
+        for i in parts
+        if nodes[i].uses_time and nodes[i].args and not nodes[i].uses_state
+    ]

@@ -101,3 +101,37 @@ def test_refusals(arguments, message):
 
 def test_a_range_from_zero_adds_no_stray_branch():
     assert len(fc.bifurcation(fc.scenario("leptospirosis-hpm"), "b_1", (0, 2)).branches) == 2
+
+
+MASS_ACTION = fc.Model(
+    {"S": "1e3 - b*S*I - m*S", "I": "b*S*I - (0.1 + m)*I"}, {"b": 1e-8, "m": 1e-4}
+)
+PREDATOR = fc.Model({"x": "x*(1 - x/K) - x*y/(1 + x)", "y": "x*y/(1 + x) - y/2"}, {"K": 2})
+SIS = fc.Model({"S": "I/10 - b*S*I", "I": "b*S*I - I/10"}, {"b": 1})
+ROOT = fc.Model({"S": "1 - S - b*S*sqrt(I)", "I": "b*S*sqrt(I) - I"}, {"b": 1}, infected="I")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "expected"),
+    [
+        ((MASS_ACTION, "b", (0, 1), 1), [("transcritical", 1.001e-8, "forward")]),
+        ((MASS_ACTION, "m", (0, 1), 1), [("transcritical", (1.004**0.5 - 1) / 20, "forward")]),
+        ((PREDATOR, "K", (0.1, 1e5), 1), [("transcritical", 1, "forward"), ("hopf", 3, None)]),
+        ((BRUSSELATOR, "b", (0, 1000), 1), [("hopf", 2, None)]),
+        ((SIS, "b", (0, 1), 1, [1e10 - 1, 1]), [("transcritical", 1e-11, "forward")]),
+        ((ROOT, "b", (0, 1), 1), []),
+    ],
+)
+def test_ranges_of_many_decades(arguments, expected):
+    diagram = fc.bifurcation(*arguments)
+    found = diagram.points
+    assert len(diagram.branches) <= 3
+    assert [(p.kind, pytest.approx(p.value, 1e-7, 0), p.direction) for p in found] == expected
+
+
+def test_a_fold_at_a_kink():
+    model = fc.Model({"S": "1 - S/10 - b*S*I", "I": "b*S*I - I/5 - min(0.8*I, 0.4)"}, {"b": 1})
+    with pytest.warns(fc.AccuracyWarning, match="switch"):
+        found = fc.bifurcation(model, "b", (0, 0.3), 1).points
+    assert [p.kind for p in found if abs(p.value - 0.2) < 1e-3] in ([], ["fold"])
+    assert [p.value for p in found if p.kind == "transcritical"] == [pytest.approx(0.1)]

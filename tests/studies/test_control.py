@@ -79,3 +79,32 @@ def test_a_cost_that_does_not_settle_is_reported(monkeypatch):
 def test_refusals(arguments, message):
     with pytest.raises(ValueError, match=message):
         fc.optimal_control(fc.Scenario(LINEAR, 1, (0, 1), 1), *arguments)
+
+
+@pytest.mark.parametrize(("start", "bound"), [(1, 1e6), (1e-8, np.inf), (1e7, np.inf)])
+def test_the_scale_of_a_control_is_found(start, bound):
+    case = fc.Scenario(fc.Model({"x": "u"}, {"u": 0}), start, (0, 1), 1)
+    best = fc.optimal_control(case, {"u": (-bound, bound)}, "x**2 + u**2")
+    assert best.cost / start**2 == pytest.approx(np.tanh(1), rel=1e-4)
+
+
+def test_controls_of_unlike_scales():
+    case = fc.Scenario(fc.Model({"x": "u + 1e-6*v"}, {"u": 0, "v": 0}), 1, (0, 1), 1)
+    free = dict.fromkeys("uv", (-np.inf, np.inf))
+    best = fc.optimal_control(case, free, "2*u**2 + 2e-12*v**2", "x**2")
+    assert best.cost == pytest.approx(0.5, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("cost", "least"),
+    [
+        ("u*where(100 < t < 107, -1, 1) + u**2", -1.75),
+        ("u*where(100 < t < 107, -1, 1)", -7),
+        ("u**2 - 2*u*exp(-(t - 200)**2)", -np.sqrt(np.pi / 2)),
+    ],
+)
+def test_a_short_window_is_used(cost, least):
+    case = fc.Scenario(fc.Model({"x": "u"}, {"u": 0}), 0, (0, 365), 1)
+    assert fc.optimal_control(case, {"u": (0, 1)}, cost, rtol=1e-4).cost == pytest.approx(
+        least, 1e-3
+    )

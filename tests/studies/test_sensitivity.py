@@ -89,3 +89,19 @@ def test_failed_members_are_reported():
 def test_refusals(arguments, message):
     with pytest.raises(ValueError, match=message):
         fc.sensitivity(*arguments, samples=20)
+
+
+def test_a_state_is_ranked_far_below_atol():
+    case = fc.Scenario(fc.Model({"x": "-a*x", "y": "-b*y"}, {"a": 1, "b": 1}), [1, 1], (0, 50), 1)
+    ranges = dict.fromkeys("ab", (1, 2))
+    found = fc.sensitivity(case, ranges, "x", samples=100).indices
+    assert (found["a"][-1], found["b"][-1]) == pytest.approx((-1, 0))
+    with pytest.warns(fc.AccuracyWarning, match="below atol"):
+        fc.sensitivity(case, ranges, "x", samples=100, atol=1e-9)
+
+
+def test_an_output_that_varies_only_by_noise_has_no_indices():
+    case = fc.Scenario(fc.Model({"x": "a*(1 - x)"}, {"a": 1}), 0, (0, 50), 1)
+    with pytest.warns(fc.AccuracyWarning, match="is 1 in every sample"):
+        found = fc.sensitivity(case, {"a": (1, 2)}, lambda runs: runs["x"][:, -1], samples=50)
+    assert np.isnan(found.indices["a"])
