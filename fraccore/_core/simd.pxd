@@ -13,6 +13,12 @@ cdef extern from "simd_types.h" nogil:
         void (*product)(
             double* out, Row left, Py_ssize_t stride, Row table, Py_ssize_t rows, Py_ssize_t inner
         ) noexcept nogil
+        # out[r, j] -= sum_k left[r, k] table[k, j], where `left` is shaped (rows, inner)
+        void (*subtract_product)(
+            double* out, Row left, Row table, Py_ssize_t rows, Py_ssize_t inner
+        ) noexcept nogil
+        # Step k of inverting a block by Gauss-Jordan in place. `scale` is 1/block[pivot, k].
+        void (*eliminate)(double* block, int k, int pivot, double scale) noexcept nogil
         # modes[r, i] += modes[r, i] table[LANES, i] + weights[r][i] sum_m inputs[r, m] table[m, i]
         # for i < count, which is a multiple of 4
         void (*advance)(

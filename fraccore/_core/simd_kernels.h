@@ -63,6 +63,45 @@ static TARGET void NAME(product)(double *out, const double *left, ptrdiff_t stri
         WITH_ROWS(rows, NAME(product_tile), out, left, stride, table, inner);
 }
 
+INLINE void NAME(subtract_tile)(double *out, const double *left, const double *table,
+                                ptrdiff_t inner, const int rows)
+{
+    vec sums[TILE][PER];
+    NAME(sum_tile)(sums, left, inner, table, FC_LANES, inner, rows, PER);
+    for (int r = 0; r < rows; r++)
+        for (int v = 0; v < PER; v++)
+            AT(out + r * FC_LANES + v * WIDTH) -= sums[r][v];
+}
+
+static TARGET void NAME(subtract_product)(double *out, const double *left, const double *table,
+                                          ptrdiff_t rows, ptrdiff_t inner)
+{
+    for (; rows > 0; rows -= TILE, out += TILE * FC_LANES, left += TILE * inner)
+        WITH_ROWS(rows, NAME(subtract_tile), out, left, table, inner);
+}
+
+static TARGET void NAME(eliminate)(double *block, int k, int pivot, double scale)
+{
+    static const double columns[FC_LANES] = {0, 1, 2, 3, 4, 5, 6, 7};
+    vec row[PER];
+    mask others[PER];
+    /* Only whole vectors are stored: loading one after storing a part of it would stall. */
+    for (int v = 0; v < PER; v++) {
+        vec scales = (vec){0} + scale;
+        others[v] = (mask)(AT(columns + v * WIDTH) != (double)k);
+        row[v] = (vec)(((mask)(scales * AT(block + pivot * FC_LANES + v * WIDTH)) & others[v]) |
+                       ((mask)scales & ~others[v]));
+        AT(block + pivot * FC_LANES + v * WIDTH) = AT(block + k * FC_LANES + v * WIDTH);
+    }
+    for (double *other = block; other < block + FC_LANES * FC_LANES; other += FC_LANES) {
+        double factor = other[k];
+        for (int v = 0; v < PER; v++)
+            AT(other + v * WIDTH) = (vec)((mask)AT(other + v * WIDTH) & others[v]) - factor * row[v];
+    }
+    for (int v = 0; v < PER; v++)
+        AT(block + k * FC_LANES + v * WIDTH) = row[v];
+}
+
 INLINE void NAME(advance_columns)(double *modes, ptrdiff_t stride, const double *const *weights,
                                   const double *inputs, const double *table,
                                   ptrdiff_t table_stride, ptrdiff_t first, const int rows,
@@ -214,9 +253,10 @@ static TARGET const fc_instruction *NAME(arithmetic)(const fc_instruction *next,
 #undef REG
 }
 
-static const fc_kernels NAME(kernels) = {NAME(product), NAME(advance), NAME(convolve),
-                                         NAME(collocate), NAME(legendre_rises), NAME(largest),
-                                         NAME(arithmetic)};
+static const fc_kernels NAME(kernels) = {
+    NAME(product),   NAME(subtract_product), NAME(eliminate), NAME(advance),    NAME(convolve),
+    NAME(collocate), NAME(legendre_rises),   NAME(largest),   NAME(arithmetic),
+};
 
 #undef vec
 #undef mask

@@ -16,6 +16,8 @@ typedef struct {
 
 typedef struct {
     void (*product)(double *, const double *, ptrdiff_t, const double *, ptrdiff_t, ptrdiff_t);
+    void (*subtract_product)(double *, const double *, const double *, ptrdiff_t, ptrdiff_t);
+    void (*eliminate)(double *, int, int, double);
     void (*advance)(double *, ptrdiff_t, const double *const *, const double *, const double *,
                     ptrdiff_t, ptrdiff_t, ptrdiff_t);
     void (*convolve)(double *, ptrdiff_t, const double *, const double *const *, ptrdiff_t,

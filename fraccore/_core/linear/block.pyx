@@ -25,14 +25,14 @@ cdef class BlockSolver(LinearSolver):
     cdef const Kernels* simd
     cdef Py_ssize_t n
     cdef double* panels  # per state, its column of blocks: U, the inverse of L's diagonal, L
-    cdef double* product  # up to one panel of a matrix product, before it is stored or subtracted
+    cdef double* product  # one block of a matrix product, before it is stored
     cdef Py_ssize_t* first  # per panel, the range of blocks that are not zero
     cdef Py_ssize_t* stop
 
     def __init__(self, Py_ssize_t n):
         self.n, self.simd, self.arena = n, chosen_kernels(), Arena()
         self.panels = self.arena.doubles(n * n * BLOCK)
-        self.product = self.arena.doubles(n * BLOCK)
+        self.product = self.arena.doubles(BLOCK)
         self.first = <Py_ssize_t*>self.arena.take(n, sizeof(Py_ssize_t))
         self.stop = <Py_ssize_t*>self.arena.take(n, sizeof(Py_ssize_t))
 
@@ -48,7 +48,7 @@ cdef class BlockSolver(LinearSolver):
                     self.product, self.block(k, k), LANES, self.block(k, i), LANES, LANES
                 )
                 memcpy(self.block(k, i), self.product, BLOCK * sizeof(double))
-                self.subtract_product(
+                self.simd.subtract_product(
                     self.block(k + 1, i), self.block(k + 1, k), self.block(k, i),
                     (self.stop[k] - k - 1) * LANES, LANES,
                 )
@@ -76,28 +76,18 @@ cdef class BlockSolver(LinearSolver):
         for j in range(LANES):
             block[j * (LANES + 1)] += 1
 
-    cdef inline void subtract_product(
-        self, double* out, Row left, Row table, Py_ssize_t rows, Py_ssize_t inner
-    ) noexcept nogil:
-        cdef Py_ssize_t at
-        cdef double* product = self.product
-        if rows and inner:
-            self.simd.product(product, left, inner, table, rows, inner)
-            for at in range(rows * LANES):
-                out[at] -= product[at]
-
     cdef int solve(self, double* values) except -1 nogil:
         cdef Py_ssize_t i, first
         cdef double* x
         for i in range(self.n):
             first = self.first[i]
-            self.subtract_product(
+            self.simd.subtract_product(
                 values + i * LANES, values + first * LANES, self.block(first, i), 1,
                 (i - first) * LANES,
             )
         for i in range(self.n - 1, -1, -1):
             x = values + i * LANES
-            self.subtract_product(
+            self.simd.subtract_product(
                 x, x + LANES, self.block(i + 1, i), 1, (self.stop[i] - i - 1) * LANES
             )
             self.simd.product(self.product, x, LANES, self.block(i, i), 1, LANES)
@@ -107,29 +97,20 @@ cdef class BlockSolver(LinearSolver):
 
 cdef bint invert(double* block) noexcept nogil:
     """Gauss-Jordan in place, with row exchanges. False if the block is singular."""
-    cdef double[LANES] pivot_row
+    cdef const Kernels* simd = chosen_kernels()
     cdef int[LANES] exchanged
     cdef double scale
     cdef double* row
-    cdef int i, j, k, best
+    cdef int i, k, best
     for k in range(LANES):
         best = k
         for i in range(k + 1, LANES):
             if fabs(block[i * LANES + k]) > fabs(block[best * LANES + k]):
                 best = i
-        row, exchanged[k] = block + best * LANES, best
-        scale, row[k] = 1 / row[k], 1
+        scale, exchanged[k] = 1 / block[best * LANES + k], best
         if scale == 0 or not isfinite(scale):
             return False
-        for j in range(LANES):
-            pivot_row[j], row[j] = scale * row[j], block[k * LANES + j]
-        for i in range(LANES):
-            row = block + i * LANES
-            scale = row[k]
-            for j in range(LANES):
-                row[j] -= scale * pivot_row[j]
-            row[k] = -scale * pivot_row[k]
-        memcpy(block + k * LANES, pivot_row, sizeof(pivot_row))
+        simd.eliminate(block, k, best, scale)
     for k in range(LANES - 1, -1, -1):
         for i in range(LANES if exchanged[k] != k else 0):
             row = block + i * LANES

@@ -25,7 +25,7 @@ cdef enum:
     NEWTON_ITERATIONS = 4  # on a typical step
     MAX_PATIENCE = 10  # iterations
     MIN_SPARSE_STATES = 250  # of one order; for fewer, the calls through Python cost too much
-    NEWTON_STEPS_TO_SWITCH = 4
+    NEWTON_STEPS_TO_SWITCH = 6
     NEWTON_STEPS_AHEAD = 50  # that a stiff run typically takes
     SPARSE_STEPS = 12  # for both: such a run holds its steps, and factors about so many times
 
@@ -33,7 +33,7 @@ cdef double ITERATION_SHARE = 1e-3  # of the tolerance; these errors add up from
 cdef double ROUNDING = 4 * DBL_EPSILON
 cdef double MILD = 0.3  # h^a |J| below which fixed-point iteration is quick
 # At this contraction, fixed-point iteration covers the most time per evaluation.
-cdef double BEST_CONTRACTION = 0.3
+cdef double BEST_CONTRACTION = 0.4
 cdef double MAX_FACTOR = 10  # the controller's, so that a smaller contraction limits nothing
 cdef double MIN_FACTOR = 0.7
 cdef double MIN_HELD = 0.85  # factors between these leave a step as it is, if factoring is dear

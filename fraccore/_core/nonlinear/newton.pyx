@@ -71,7 +71,7 @@ cdef class Newton:
         cdef Py_ssize_t i, at, size = self.n * LANES
         cdef double* values = step.Y
         cdef double* changes = self.changes
-        cdef double change, residual, previous = 0, ratio, scale
+        cdef double change, residual, previous = 0, ratio, scale, largest, total
         count[0] = 0
         if step.h != self.factored_step or not step.steady:
             self.factorizations += 1
@@ -95,13 +95,16 @@ cdef class Newton:
                 changes[at] -= values[at]
             self.linear.solve(changes)
             change = 0
-            for at in range(size):
-                i = at // LANES
-                values[at] += changes[at]
-                if not isfinite(values[at]):
+            for i in range(self.n):
+                largest = scale = total = 0
+                for at in range(i * LANES, (i + 1) * LANES):
+                    values[at] += changes[at]
+                    largest, scale = max(largest, fabs(changes[at])), max(scale, fabs(values[at]))
+                    total += values[at]
+                if not isfinite(total):
                     return DIVERGED
-                scale = accuracy.absolute[i] + accuracy.relative[i] * fabs(values[at])
-                change = max(change, fabs(changes[at]) / scale)
+                scale = accuracy.absolute[i] + accuracy.relative[i] * scale
+                change = max(change, largest / scale)
             if count[0] == 1:
                 if residual <= 1:
                     break
