@@ -19,13 +19,13 @@ cdef class History:
     cdef void start(self, const double* alpha, double h) noexcept nogil
     cdef void append(self, const double* f) noexcept nogil
 
-    cdef inline double predictor(self, Py_ssize_t state) noexcept nogil:
-        """The sum of b_{j,n+1} f_j"""
-        return self.sums[state, self.lane]
+    cdef inline const double* predictors(self) noexcept nogil:
+        """Each state's sum of b_{j,n+1} f_j, LANES apart"""
+        return &self.sums[0, self.lane]
 
-    cdef inline double corrector(self, Py_ssize_t state) noexcept nogil:
-        """The sum of a_{j,n+1} f_j over j <= n"""
-        return self.sums[self.n + state, self.lane]
+    cdef inline const double* correctors(self) noexcept nogil:
+        """Likewise of a_{j,n+1} f_j over j <= n"""
+        return &self.sums[self.n, self.lane]
 
     cdef inline double newest_weight(self, Py_ssize_t state) noexcept nogil:
         """a_{n+1,n+1}"""
@@ -57,6 +57,7 @@ cdef class ModalHistory(History):
 
     cdef void fill_tables(self) noexcept nogil
     cdef void start_order(self, Py_ssize_t group) noexcept nogil
+    cdef const double* running_totals(self, const double* f) noexcept nogil
     cdef void begin_block(self) noexcept nogil
 
 

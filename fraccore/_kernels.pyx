@@ -213,25 +213,30 @@ cdef class ModalHistory(History):
 
     cdef void append(self, const double* f) noexcept nogil:
         cdef Py_ssize_t i, n = self.n, k = <size_t>self.count % LANES
-        cdef double addend, total
         if self.count == 0:
             memcpy(&self.first_slope[0], f, n * sizeof(double))
         if k == 0:
             self.begin_block()
+        if self.above_one:
+            f = self.running_totals(f)
+        self.simd.convolve(&self.sums[0, 0], n * LANES, f, self.state_near, -k, n, 1)
+        cdef double* column = &self.blocks[self.current, k]
         for i in range(n):
-            self.blocks[self.current + i, k] = f[i]
-        for i in range(n * self.above_one):
-            if self.orders[self.groups[i]] > 1:  # Kahan's compensated sum
-                addend = f[i] - self.total_errors[i]
-                total = self.totals[i] + addend
-                self.total_errors[i] = (total - self.totals[i]) - addend
-                self.totals[i] = self.blocks[self.current + i, k] = total
-        self.simd.convolve(
-            &self.sums[0, 0], n * LANES, &self.blocks[self.current, 0], self.state_near, 0, k,
-            k + 1, n,
-        )
+            column[i * LANES] = f[i]
         self.lane = k
         self.count += 1
+
+    cdef const double* running_totals(self, const double* f) noexcept nogil:
+        """By Kahan's compensated sum. A state of order up to 1 keeps its f."""
+        cdef Py_ssize_t i
+        cdef double addend, total
+        for i in range(self.n):
+            addend, total = f[i] - self.total_errors[i], f[i]
+            if self.orders[self.groups[i]] > 1:
+                total = self.totals[i] + addend
+                self.total_errors[i] = (total - self.totals[i]) - addend
+            self.totals[i] = total
+        return &self.totals[0]
 
     cdef void begin_block(self) noexcept nogil:
         """Move the older block into the modes, and sum all that the new block's steps inherit."""
@@ -247,16 +252,17 @@ cdef class ModalHistory(History):
         self.simd.product(&self.sums[0, 0], modes, self.stride, &self.recall_b[0, 0], n, count)
         self.simd.product(&self.sums[n, 0], modes, self.stride, &self.recall_a[0, 0], n, count)
         self.simd.convolve(
-            &self.sums[0, 0], n * LANES, &self.blocks[previous, 0], self.state_near, LANES, 0,
-            LANES, n,
+            &self.sums[0, 0], n * LANES, &self.blocks[previous, 0], self.state_near, LANES, n,
+            LANES,
         )
         for i in range(self.n_groups):
             first_weight_excess(self.simd, self.orders[i], self.count, &self.first_excess[i, 0])
+        cdef double* correctors = &self.sums[n, 0]
         for i in range(n):
             value = self.scales[self.groups[i]] * self.first_slope[i]
             memcpy(excess, &self.first_excess[self.groups[i], 0], sizeof(excess))
             for k in range(LANES):
-                self.sums[n + i, k] -= value * excess[k]
+                correctors[i * LANES + k] -= value * excess[k]
 
 
 cdef void first_weight_excess(

@@ -26,10 +26,10 @@ cdef extern from "simd_types.h" nogil:
             Py_ssize_t table_stride, Py_ssize_t rows, Py_ssize_t count
         ) noexcept nogil
         # For two sets s, `stride` apart: sums[s][r, k] += values[r, j] weights[r][s, shift + k - j]
-        # over first <= j < stop
+        # over j < count, which is 1 or LANES
         void (*convolve)(
             double* sums, Py_ssize_t stride, Row values, Row* weights, Py_ssize_t shift,
-            Py_ssize_t first, Py_ssize_t stop, Py_ssize_t rows
+            Py_ssize_t rows, int count
         ) noexcept nogil
         # values[r, j] = base[r, j] + factors[r] sum_k slopes[r, k] matrices[r][k, j]. Returns the
         # largest |change| / (floors[r] + rtol[r] |value|), or NaN if a value is not finite. To save

@@ -140,32 +140,50 @@ static TARGET void NAME(advance)(double *modes, ptrdiff_t stride, const double *
                   inputs + r * FC_LANES, table, table_stride, count);
 }
 
-static TARGET void NAME(convolve)(double *sums, ptrdiff_t stride, const double *values,
-                                  const double *const *weights, ptrdiff_t shift, ptrdiff_t first,
-                                  ptrdiff_t stop, ptrdiff_t rows)
+INLINE void NAME(convolve_rows)(double *sums, ptrdiff_t stride, const double *values,
+                                const double *const *weights, ptrdiff_t shift, ptrdiff_t rows,
+                                const int count)
 {
-    for (ptrdiff_t r = 0; r < rows; r++, sums += FC_LANES, values += FC_LANES) {
+    for (ptrdiff_t r = 0; r < rows; r++, sums += FC_LANES, values += count) {
+        const double *weight = weights[r] + shift;
         vec totals[2][PER];
         for (int set = 0; set < 2; set++)
             for (int v = 0; v < PER; v++)
                 totals[set][v] = AT(sums + set * stride + v * WIDTH);
-        for (ptrdiff_t j = first; j < stop; j++)
+        for (int j = 0; j < count; j++)
             for (int set = 0; set < 2; set++)
                 for (int v = 0; v < PER; v++)
-                    totals[set][v] +=
-                        values[j] * AT(weights[r] + set * FC_LAGS + shift - j + v * WIDTH);
+                    totals[set][v] += values[j] * AT(weight + set * FC_LAGS - j + v * WIDTH);
         for (int set = 0; set < 2; set++)
             for (int v = 0; v < PER; v++)
                 AT(sums + set * stride + v * WIDTH) = totals[set][v];
     }
 }
 
+static TARGET void NAME(convolve)(double *sums, ptrdiff_t stride, const double *values,
+                                  const double *const *weights, ptrdiff_t shift, ptrdiff_t rows,
+                                  int count)
+{
+    if (count == 1)
+        NAME(convolve_rows)(sums, stride, values, weights, shift, rows, 1);
+    else
+        NAME(convolve_rows)(sums, stride, values, weights, shift, rows, FC_LANES);
+}
+
 INLINE void NAME(collocate_tile)(double *values, const double *base, const double *slopes,
-                                 const double *matrix, const double *factors, const double *floors,
-                                 const double *rtol, vec *worst, vec *poison, const int rows)
+                                 const double *const *matrices, const double *factors,
+                                 const double *floors, const double *rtol, vec *worst, vec *poison,
+                                 const int rows)
 {
     vec sums[TILE][PER];
-    NAME(sum_tile)(sums, slopes, FC_LANES, matrix, FC_LANES, FC_LANES, rows, PER);
+    int is_shared = 1;
+    for (int r = 1; r < rows; r++)
+        is_shared &= matrices[r] == matrices[0];
+    NAME(sum_tile)(sums, slopes, FC_LANES, matrices[0], FC_LANES, is_shared * FC_LANES, rows, PER);
+    for (int k = 0; k < FC_LANES && !is_shared; k++)
+        for (int r = 0; r < rows; r++)
+            for (int v = 0; v < PER; v++)
+                sums[r][v] += slopes[r * FC_LANES + k] * AT(matrices[r] + k * FC_LANES + v * WIDTH);
     for (int r = 0; r < rows; r++) {
         vec change = {0}, size = {0}, total = {0};
         for (int v = 0; v < PER; v++) {
@@ -187,13 +205,10 @@ static TARGET double NAME(collocate)(double *values, const double *base, const d
                                      const double *floors, const double *rtol, ptrdiff_t rows)
 {
     vec worst = {0}, poison = {0};
-    for (ptrdiff_t r = 0, count; r < rows; r += count) {
-        for (count = 1; count < TILE && r + count < rows && matrices[r + count] == matrices[r];)
-            count++;
-        WITH_ROWS(count, NAME(collocate_tile), values + r * FC_LANES, base + r * FC_LANES,
-                  slopes + r * FC_LANES, matrices[r], factors + r, floors + r, rtol + r, &worst,
+    for (ptrdiff_t r = 0; r < rows; r += TILE)
+        WITH_ROWS(rows - r, NAME(collocate_tile), values + r * FC_LANES, base + r * FC_LANES,
+                  slopes + r * FC_LANES, matrices + r, factors + r, floors + r, rtol + r, &worst,
                   &poison);
-    }
     double result = 0, nan_or_zero = 0;
     for (int lane = 0; lane < WIDTH; lane++) {
         result = worst[lane] > result ? worst[lane] : result;

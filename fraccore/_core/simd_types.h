@@ -21,7 +21,7 @@ typedef struct {
     void (*advance)(double *, ptrdiff_t, const double *const *, const double *, const double *,
                     ptrdiff_t, ptrdiff_t, ptrdiff_t);
     void (*convolve)(double *, ptrdiff_t, const double *, const double *const *, ptrdiff_t,
-                     ptrdiff_t, ptrdiff_t, ptrdiff_t);
+                     ptrdiff_t, int);
     double (*collocate)(double *, const double *, const double *, const double *const *,
                         const double *, const double *, const double *, ptrdiff_t);
     void (*legendre_rises)(double *, const double *, double);

@@ -11,6 +11,7 @@ from .grid_delays cimport GridDelays, share_of_rise
 from .instability cimport InstabilityWatch
 from ..._kernels cimport DirectHistory, History, ModalHistory, Transform
 from ..rhs.base cimport Rhs
+from ..simd cimport LANES, Row
 from ..stepper cimport BLOW_UP, FINISHED, NEGATIVE_LAG, NOT_FINITE, Stepper
 from ..rhs.tape cimport TapeRhs
 
@@ -189,20 +190,23 @@ cdef class Pece(FixedStepper):
         cdef double* y = self.rhs.y
         cdef double* f = self.rhs.f
         cdef double* kept = self.y
+        cdef double* known = &self.known[0]
+        cdef Row y0 = self.y0, velocity = &self.velocity[0], weights = &self.newest_weight[0]
         cdef bint watched = self.watching and self.is_watched(index)
         self.history.append(f)
+        cdef Row predictors = self.history.predictors(), correctors = self.history.correctors()
         for correction in range(self.corrections + 1):
             if watched and correction == self.corrections:
                 memcpy(&self.other_y[0], y, n * sizeof(double))
                 memcpy(&self.other_f[0], f, n * sizeof(double))
             if correction:
                 for i in range(n):
-                    y[i] = kept[i] = self.known[i] + self.newest_weight[i] * f[i]
+                    y[i] = kept[i] = known[i] + weights[i] * f[i]
             else:
                 for i in range(n):
-                    start = self.y0[i] + self.velocity[i] * elapsed
-                    y[i] = kept[i] = start + self.history.predictor(i)
-                    self.known[i] = start + self.history.corrector(i)
+                    start = y0[i] + velocity[i] * elapsed
+                    y[i] = kept[i] = start + predictors[i * LANES]
+                    known[i] = start + correctors[i * LANES]
             if self.delays is not None:
                 self.delays.load(self.rhs, index + 1)
             self.rhs.evaluate(t_next)
