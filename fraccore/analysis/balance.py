@@ -81,6 +81,15 @@ class Balance:
                     roots[i] = Root(roots[i].y, self._least_freedom, 0.0)
         return roots
 
+    def held(self, root: Root) -> Array:
+        """Booleans: the states that do not change along the continuum through `root`."""
+        held = np.zeros(len(self.support), bool)
+        if len(self._matrix):
+            with np.errstate(all="ignore"):
+                right = np.linalg.svd(self._jacobians(np.log(root.y[self.support])[None])[0])[2]
+            held[self.support] = abs(right[-root.freedom :]).max(axis=0) < _SINGULAR
+        return held
+
     def _points(self, u: Array) -> Array:
         y = np.zeros((len(u), len(self.support)))
         y[:, self.support] = np.exp(u)

@@ -23,7 +23,7 @@ from .arguments import (
 )
 from .balance import Balance, Root
 from .delays import at_rest, check_totals
-from .disease_free import before_the_outbreak
+from .disease_free import before_the_outbreak, root_near
 from .flows import Flows
 from .hosts import Hosts
 from .infection import infected_mask
@@ -104,8 +104,11 @@ def find_equilibria(
                 search.start if y0 is not None else _all_susceptible(flows, infected, search.start)
             )
             natural = before_the_outbreak(flows, infected, seed)
-            if natural is not None and not natural[~support].any():
-                y = natural
+            # That state may lie on another continuum, and then only lends its totals.
+            moved = None if natural is None else root_near(flows, infected, y, natural)
+            if natural is not None and moved is not None and not moved[~support].any():
+                same = np.allclose(moved, natural, rtol=1e-9, atol=1e-12 * natural.max())
+                y = natural if same else moved
         found.append(
             Equilibrium(flows, infected, whole._replace(y=y), delayed, derivative=derivative)
         )

@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._support.arrays import Array
+from ..equations.compiled import Formulas
 from ..equations.functions import FUNCTIONS
 from ..equations.graph import Graph
 from ..equations.model import Model, compiled
@@ -78,9 +79,12 @@ class Flows:
                 sums[i, self.columns[term.monomial]] += value
                 self._gross[i, self.columns[term.monomial]] += abs(value)
         self.matrix = without_rounding(sums, self._gross)
-        graph = compiled(model).graph.copy()
+
+    @cached_property
+    def _monomials(self) -> Formulas:
+        graph = compiled(self.model).graph.copy()
         outputs = [product_node(graph, monomial) for monomial in self.monomials]
-        self._monomials = compiled(model).lower(graph, outputs)
+        return compiled(self.model).lower(graph, outputs)
 
     def coefficient(self, term: Term) -> float:
         with np.errstate(all="ignore"):
@@ -187,15 +191,18 @@ class Flows:
 
     def is_linear_without(self, states: Array) -> bool:
         """Whether only constants and lone states remain where `states` are zero."""
-        alive = np.flatnonzero(~self.needs[:, states].any(axis=1)).tolist()
-        return all(not self.monomials[k] or self.lone_state(k) is not None for k in alive)
+        others = ~self.needs[:, states].any(axis=1) & (self.lone_states < 0)
+        return not any(self.monomials[k] for k in np.flatnonzero(others).tolist())
 
-    def lone_state(self, column: int) -> int | None:
-        """The position of the state that this monomial is, if it is just that."""
-        match self.monomials[column]:
-            case ((node, 1),) if self.nodes[node].op == "state":
-                return self.model.states.index(self.nodes[node].name)
-        return None
+    @cached_property
+    def lone_states(self) -> Array:
+        """For each monomial, the position of the state that it is; -1 if it is not just that."""
+        positions: dict[Factors, int] = {
+            ((i, 1),): self.model.states.index(node.name)
+            for i, node in enumerate(self.nodes)
+            if node.op == "state"
+        }
+        return np.array([positions.get(monomial, -1) for monomial in self.monomials])
 
     def _expand(self, index: int) -> list[Term]:
         if index not in self._expanded:

@@ -20,12 +20,16 @@ _MOST_PARTS = 10  # gains from one term, among which sums are tried
 
 
 class Hosts:
-    """`moves` holds booleans shaped (from, to), and `susceptible` one per state."""
+    """`moves` holds booleans shaped (from, to), and `susceptible` one per state.
+
+    `assumed` is like `moves`: gains that are taken for shedding, although hosts could supply them.
+    """
 
     def __init__(self, flows: Flows, infected: Array) -> None:
         self._flows, self._infected = flows, infected
         self.susceptible = susceptible_mask(flows, infected)
         self.moves, self._may_move, self._recovers = np.zeros((3, *infected.shape * 2), bool)
+        self.assumed = np.zeros_like(self.moves)
         self._rates: dict[tuple[int, int], set[str]] = {}
         for i, row in enumerate(flows.terms):
             for term in row:
@@ -43,7 +47,7 @@ class Hosts:
                 verdict = self._is_move(source, target, column) if staged else True
                 self.moves[source, target] |= verdict is True
                 self._may_move[source, target] |= verdict is None
-                if flows.lone_state(column) == source and not self._is_demographic(source, column):
+                if flows.lone_states[column] == source and not self._is_demographic(source, column):
                     self._recovers[source, target] = True
 
     @property
@@ -51,9 +55,11 @@ class Hosts:
         """Booleans: the states that may hold cases, or else a pathogen or the immune."""
         return self._may_move.any(axis=0) | (self._isolated(True) & ~self._isolated(False))
 
-    def counted_back(self, y0: Array, *, with_doubtful: bool = False) -> Array:
+    def counted_back(
+        self, y0: Array, *, with_doubtful: bool = False, with_assumed: bool = False
+    ) -> Array:
         """`y0` with each case among the nearest susceptibles, and without the other infected."""
-        moves = self.moves | (self._may_move & with_doubtful)
+        moves = self.moves | (self._may_move & with_doubtful) | (self.assumed & with_assumed)
         cases = self._infected | self._isolated(with_doubtful)
         y = np.where(cases, 0.0, y0)
         before, takers = y.copy(), np.flatnonzero(self.susceptible)
@@ -131,7 +137,9 @@ class Hosts:
         parts = (part for count in counts for part in combinations(gainers, count))
         exact = [target in part for part in parts if math.isclose(entries[list(part)].sum(), loss)]
         lost, gained = self._rates[source, column], self._rates[target, column]
-        if lost and gained and not lost & gained and not self._onward[target]:
+        if gained and not lost & gained and not self._onward[target]:
+            spare = loss - entries[~self._infected & ~self._flows.counters].clip(0).sum()
+            self.assumed[source, target] |= not exact and entries[target] <= spare
             return None if exact and all(exact) else False
         if exact:
             return any(exact)

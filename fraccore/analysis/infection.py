@@ -62,6 +62,8 @@ def _inferred_loosely(flows: Flows) -> Array:
             is_contact = sources.sum() == 1
         elif sources.any():
             is_contact = needs.sum() > 1 and _is_transfer(column)
+        elif any(_passes_on(flows, k, i) for i in np.flatnonzero(needs & gains[:, k]).tolist()):
+            is_contact, targets = True, gains[:, k]
         else:
             is_contact = (needs & ~targets).any() and any(
                 _has_remainder(flows, k, i) for i in np.flatnonzero(targets).tolist()
@@ -90,6 +92,18 @@ def _has_remainder(flows: Flows, column: int, state: int) -> bool:
         for node, power in flows.monomials[column]
         for part, factor in graph.terms(node).items()
         if part is not None
+    )
+
+
+def _passes_on(flows: Flows, column: int, state: int) -> bool:
+    """Whether a remainder holds `state` and a state that it moves on to, as N - I - R does.
+
+    With N - I alone, the term could as well be logistic growth.
+    """
+    exits = (flows.lone_states == state) & (flows.matrix[state] < 0)
+    later = np.flatnonzero((flows.matrix[:, exits] > 0).any(axis=1)).tolist()
+    return _has_remainder(flows, column, state) and any(
+        _has_remainder(flows, column, i) for i in later
     )
 
 

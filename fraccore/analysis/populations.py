@@ -63,7 +63,7 @@ class PopulationBound:
 def populations(flows: Flows) -> list[Array]:
     """The sets of states between which individuals move."""
     gains, losses = flows.matrix > 0, (flows.matrix < 0) & flows.needs.T
-    moves = losses @ gains.T  # from, to
+    moves = losses.astype(float) @ gains.T.astype(float) > 0  # from, to; BLAS takes no booleans
     np.fill_diagonal(moves, False)
     groups = []
     for group in components(moves, "weak"):
@@ -91,10 +91,12 @@ def comparison(flows: Flows, group: Array) -> tuple[float, float, bool] | None:
     """(inflow, rate, exact) of the best linear bound on the total's equation, if there is one."""
     inflow, exact = 0.0, True
     rates = dict.fromkeys(group.tolist(), 0.0)
-    for column, coefficient in enumerate(flows.row_sum(group).tolist()):
-        if (state := flows.lone_state(column)) in rates:
+    sums = flows.row_sum(group)
+    for column in np.flatnonzero(sums).tolist():
+        coefficient = float(sums[column])
+        if (state := int(flows.lone_states[column])) in rates:
             rates[state] = 0.0 - coefficient
-        elif coefficient:
+        else:
             low, high = flows.bounds[column].tolist()
             inflow += coefficient * (high if coefficient > 0 else low)
             exact &= low == high

@@ -19,9 +19,11 @@ def constant_values(model: Model) -> dict[int, float]:
     nodes = equations.graph.nodes
     fixed = [i for i, node in enumerate(nodes) if not (node.uses_state or node.uses_time)]
     fixed = [i for i in fixed if nodes[i].op != "table"]
-    origin = np.zeros((len(model.states), 1))
-    values = equations.lower(equations.graph, fixed)(0, origin)
-    return dict(zip(fixed, values[:, 0].tolist(), strict=True))
+    known = {i: value for i in fixed if (value := nodes[i].value) is not None}
+    if computed := [i for i in fixed if i not in known]:  # a contact matrix needs no tape
+        values = equations.lower(equations.graph, computed)(0, np.zeros((len(model.states), 1)))
+        known.update(zip(computed, values[:, 0].tolist(), strict=True))
+    return {i: known[i] for i in fixed}
 
 
 def node_ranges(model: Model, constants: Mapping[int, float], zero: str = "") -> list[Range]:

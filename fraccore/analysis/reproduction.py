@@ -36,6 +36,7 @@ if TYPE_CHECKING:
 
 _STEP = 1e-3  # in the logarithm of a parameter, for differences of fourth order
 _FACTORS = (1e-6, 1e6)  # on a population, to see whether its size matters
+_NOTICEABLE = 1e-3  # a relative change of R0 that is worth a note
 _LONGEST_SPLIT = 1000  # characters in a repr
 _NOT_UNIQUE = (
     "the disease-free state is not unique, and the reproduction number depends on it. Give it as y0"
@@ -137,6 +138,10 @@ class ReproductionNumber:
         self.value = _radius(self.matrix)
         if start is not None and y0 is not None:
             self._compare_with_start(start, self._hosts.counted_back(y0, with_doubtful=True))
+            self._note_pathogens(start, self._hosts.counted_back(y0, with_assumed=True))
+        if not (self._grows or attracts(self._flows.jacobian(self.disease_free), mask)):
+            self.note += " Even without infection, the disease-free state is unstable at order 1."
+        self.note = self.note.strip()
 
     def at(self, /, **values: ArrayLike) -> Array | float:
         """`value` at other parameters, as in ``at(beta=array, gamma=0.1)``. The arrays broadcast.
@@ -262,7 +267,8 @@ class ReproductionNumber:
             doubt = f"the equations do not show whether {names} holds cases"
             if not _same(self._value_at(self._model, self._disease_free(other)), self.value):
                 raise ValueError(
-                    f"{doubt}, and R0 depends on it. Give the disease-free state as y0."
+                    f"{doubt}, and R0 depends on it. Give the disease-free state as y0: add all "
+                    f"cases to the susceptibles, and set {names} and the other infected to 0."
                 )
             if not _same(self._value_at(self._model, other), self.initial_value):
                 self.initial_value, missing = math.nan, doubt
@@ -277,7 +283,19 @@ class ReproductionNumber:
                 f"without infection, {self._model.states[i]} moves from {start[i]:.7g} to "
                 f"{rest[i]:.7g}. The second tells whether an outbreak begins now."
             )
-        self.note = self.note.strip()
+
+    def _note_pathogens(self, start: Array, other: Array) -> None:
+        """`other` is `start` with the assumed pathogens taken for cases."""
+        if np.array_equal(start, other):
+            return
+        taken, otherwise = (self._value_at(self._model, y) for y in (start, other))
+        if abs(otherwise - taken) > _NOTICEABLE * taken:
+            names = listing(np.array(self._model.states)[self._hosts.assumed.any(axis=0)])
+            self.note += (
+                f" {names} is taken for a pathogen, since no state loses what it gains. If it "
+                f"holds cases, R0 at the start is {otherwise:.7g}, not {taken:.7g}: add them to "
+                "the susceptibles in y0."
+            )
 
     def _texts(self, named: Any) -> list[Any]:
         if not isinstance(named, Mapping):
@@ -305,9 +323,9 @@ class ReproductionNumber:
             return start
         seed = self._all_susceptible() if start is None else start
         y = rest_from(flows, mask, seed)
+        if y is not None and y.any() and start is not None:
+            return y
         if y is not None and y.any() and attracts(flows.jacobian(y), mask):
-            if start is not None:
-                return y
             dimension = len(resting_totals(flows, y, ~mask))
             if dimension - flows.counters.sum() > 1:
                 raise ValueError(f"{_NOT_UNIQUE}, or give the initial values.")
@@ -315,12 +333,20 @@ class ReproductionNumber:
                 return y
         found = [] if flows.large else find_equilibria(flows, mask, self._y0, disease_free=True)
         states = [(e.y, e.dimension) for e in found if attracts(e.jacobian, mask)]
-        states = states or [(e.y, e.dimension) for e in found]
+        if start is None:  # else the population would have to get there
+            states = states or [(e.y, e.dimension) for e in found]
         if flows.large and y is not None and attracts(flows.jacobian(y), mask):
             states = [(y, len(resting_totals(flows, y, ~mask)))]
         states = [state for state in states if state[0].any()] or states
         if not any(state[0].any() for state in states) and (mix := self._growing(seed)) is not None:
             return mix
+        if start is not None and y is not None:  # the population dies out
+            return y
+        if found and not states:
+            raise ValueError(
+                "without infection, the population does not come to rest from y0: every "
+                "disease-free equilibrium is unstable at order 1. For R0 at one, give it as y0."
+            )
         if not states:
             raise ValueError(
                 f"no equilibrium was found at which {listing(self.infected)} vanish, so there is "
@@ -332,8 +358,6 @@ class ReproductionNumber:
             not dimension or (start is None and self._any_will_do(first, dimension))
         ):
             return first
-        if start is not None and y is not None:
-            return y
         raise ValueError(_NOT_UNIQUE + (", or give the initial values." if start is None else "."))
 
     def _all_susceptible(self) -> Array:

@@ -16,6 +16,7 @@ _STARTS = 96  # per face and round
 _FEWEST_STARTS = 8
 _MOST_ROUNDS = 5
 _ENOUGH_HITS = 3  # a root reached less often suggests others that were not reached at all
+_APART = 1e-3  # a relative distance that not even a multiple root is uncertain by
 _WORK = 1.5e6  # starts times states^2 in one round over all faces
 
 
@@ -74,10 +75,7 @@ class Search:
         else:
             doubt = "some equilibria were reached from very few starts"
             self.doubts += [doubt] * (doubt not in self.doubts)
-        roots = [hits[0] for hits in isolated]
-        if members:  # the least lopsided one stands for the continuum
-            roots.append(min(members, key=lambda root: np.ptp(np.log(root.y[balance.support]))))
-        return roots
+        return [hits[0] for hits in isolated] + _one_per_continuum(members, balance)
 
     def _draw(self, n: int) -> Array:
         """States of a common size from 1e-7 to 1e9, spread about it by up to 1e5."""
@@ -88,6 +86,18 @@ class Search:
             )
         spread = self._random.uniform(0.5, 5, (self._starts, 1))
         return 10 ** (common + spread * self._random.uniform(-1, 1, (self._starts, n)))
+
+
+def _one_per_continuum(members: list[Root], balance: Balance) -> list[Root]:
+    """The least lopsided of each. Two are distinct if they hold a state at different values."""
+    chosen: list[tuple[Root, Array]] = []
+    for root in sorted(members, key=lambda root: np.ptp(np.log(root.y[balance.support]))):
+        apart = [held & ~np.isclose(root.y, other.y, _APART, 0) for other, held in chosen]
+        if all(map(np.any, apart)):
+            held = balance.held(root)
+            if all((states & held).any() for states in apart):
+                chosen.append((root, held))
+    return [root for root, _ in chosen]
 
 
 def conserved_weights(flows: Flows) -> Array:

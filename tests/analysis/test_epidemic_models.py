@@ -236,3 +236,71 @@ def test_contours_mark_the_threshold():
         number.plot(beta=(0.1, 0.6))
     with pytest.raises(ValueError, match="low < high"):
         number.plot(beta=(0.6, 0.1), gamma=(0.05, 0.3))
+
+
+HOSTS = {"S": "-b*S*Y/N", "I": "b*S*Y/N - 0.1*I", "Y": "b*X*I/N - 0.1*Y"}
+
+
+def with_vectors(growth, **more):
+    return fc.Model(HOSTS | {"X": f"{growth} - b*X*I/N"} | more, {"b": 0.3, "N": 1000, "K": 4000})
+
+
+@pytest.mark.parametrize("vectors", [1e-6, 1000, 2000, 9000])
+def test_logistic_vectors_reach_their_capacity(vectors):
+    model, y0 = with_vectors("(X + Y)*(1 - (X + Y)/K)"), [990, 10, 0, vectors]
+    number = fc.reproduction_number(model, y0)
+    assert number.value == pytest.approx(6, rel=1e-10)
+    assert number.at(K=[1000, 16000]) == pytest.approx([3, 12])
+    found = [e.y for e in fc.equilibria(model, y0)]
+    assert np.array(found) == pytest.approx(np.array([[1000, 0, 0, 4000], [1000, 0, 0, 0]]))
+
+
+def test_vectors_with_an_aquatic_stage():
+    model = with_vectors("0.1*A - 0.1*X", A="K/4000*(X + Y)*(1 - A/5000) - 0.2*A")
+    number = fc.reproduction_number(model, [990, 10, 100, 900, 100])
+    assert number.value == pytest.approx(6, rel=1e-10)
+    assert number.at(K=[400, 1600, 4000]) == pytest.approx([0, 22.5**0.5, 6])
+
+
+@pytest.mark.parametrize(("vectors", "value"), [(999, 0), (1001, 6), (2400, 6), (2700, 6)])
+def test_the_start_chooses_between_two_stable_states(vectors, value):
+    model, y0 = with_vectors("X*(X/1000 - 1)*(1 - X/K)"), [990, 10, 0, vectors]
+    assert fc.reproduction_number(model, y0).value == pytest.approx(value)
+    assert [e["X"] for e in fc.equilibria(model, y0)] == pytest.approx([4000, 1000, 0])
+
+
+def test_absent_vectors_stay_absent_with_a_note():
+    number = fc.reproduction_number(with_vectors("X*(1 - X/K)"), [990, 10, 0, 0])
+    assert number.value == 0
+    assert "unstable" in number.note
+
+
+def test_a_population_that_cycles_has_no_number_from_its_start():
+    prey = "S*(1 - S/4) - S*P/(1 + S) - S*I"
+    model = fc.Model({"S": prey, "I": "S*I - 0.5*I", "P": "S*P/(1 + S) - 0.5*P"}, infected=["I"])
+    with pytest.raises(ValueError, match="does not come to rest"):
+        fc.reproduction_number(model, [2, 0.1, 1])
+    assert fc.reproduction_number(model, [1, 0, 1.5]).value == pytest.approx(2)
+
+
+def test_a_virus_with_a_rate_of_its_own_is_a_pathogen():
+    equations = {"T": "-b*T*V", "I": "b*T*V - 2*I", "V": "p*I - 5*V"}
+    number = fc.reproduction_number(fc.Model(equations, {"b": 1e-7, "p": 1}), [4e8, 0, 1e5])
+    assert (number.value, number.note) == (pytest.approx(4, rel=1e-12), "")
+
+
+def test_a_note_where_an_assumed_pathogen_matters():
+    equations = {"S": "-0.001*S*I", "E": "0.001*S*I - k*E", "I": "s*E - 0.1*I"}
+    number = fc.reproduction_number(fc.Model(equations, {"k": 0.5, "s": 0.2}), [890, 10, 100])
+    assert number.value == pytest.approx(3.6)
+    assert number.note.startswith("I is taken for a pathogen")
+    assert "is 4, not 3.6" in number.note
+
+
+@pytest.mark.parametrize("contacts", ["(N - I - R)*I/N", "I*(1 - (I + R)/N)"])
+@pytest.mark.parametrize(("waning", "value"), [(0.01, 3), (0, 2.1)])
+def test_susceptibles_that_are_a_remainder(contacts, waning, value):
+    equations = {"I": f"0.3*{contacts} - 0.1*I", "R": "0.1*I - w*R"}
+    number = fc.reproduction_number(fc.Model(equations, {"N": 1000, "w": waning}), [100, 300])
+    assert number.infected == ("I",)
+    assert (number.value, number.initial_value) == pytest.approx((value, 2.1))
