@@ -4,8 +4,9 @@ import math
 import re
 from collections import Counter
 from collections.abc import Sequence
+from functools import cache
 
-from .cells import ReadError, Row, Table, option, quote
+from .cells import ReadError, Row, Table, cells_in, option, quote
 from .dates import looks_like_date
 from .labels import heading_key, label_key
 from .numbers import looks_like_number, readings
@@ -22,18 +23,13 @@ _ROWS_THAT_ADD_UP_BY_CHANCE = 4
 def data_rows(table: Table, time: Sequence[int], values: Sequence[int], request: Request) -> Table:
     """The table without the rows that are plainly not data. Doubtful ones stay, to be refused."""
     headings = _named(table.header)
-    verdicts: dict[str, bool] = {}
-
-    def has_time(row: Row) -> bool:
-        text = row.at(time[0])
-        if not text.isdecimal() and text not in verdicts:
-            verdicts[text] = bool(_FIGURES.fullmatch(text)) or looks_like_date(text, request)
-        return verdicts.get(text, True)
+    is_time = cache(lambda text: _FIGURES.fullmatch(text) or looks_like_date(text, request))
 
     def has_values(row: Row) -> bool:
         return any(looks_like_number(row.at(column)) for column in values)
 
-    is_data = [(has_time if time else has_values)(row) for row in table.rows]
+    whens = cells_in(table.rows, time[0]) if time else []
+    is_data = [x.isdecimal() or bool(is_time(x)) for x in whens] or [*map(has_values, table.rows)]
     inside = [i for i, flag in enumerate(is_data) if flag] or [0]
     rows = []
     for i, row in enumerate(table.rows):
@@ -48,12 +44,8 @@ def data_rows(table: Table, time: Sequence[int], values: Sequence[int], request:
                 f"line {row.line} starts a second table with other columns. Keep one in the file."
             )
         elif not _is_total(row, time[0], is_last=i > inside[-1]):
-            amid_data = inside[0] < i < inside[-1]
-            if (
-                request.count
-                or has_values(row)
-                or (amid_data and _may_be_unsplit(row, len(headings)))
-            ):
+            is_doubtful = inside[0] < i < inside[-1] and _may_be_unsplit(row, len(headings))
+            if request.count or has_values(row) or is_doubtful:
                 rows.append(row)
     if not rows:
         raise ReadError(f"there are no rows of data below the header in line {table.header.line}")
@@ -112,7 +104,7 @@ def _may_be_unsplit(row: Row, width: int) -> bool:
 def _check_alignment(table: Table, width: int, time: Sequence[int]) -> None:
     """Refuse a row whose cells may have slipped into their neighbours' columns."""
     declared = len(table.header.cells)
-    widths = Counter(len(row.cells) for row in table.rows)
+    widths = Counter([len(row.cells) for row in table.rows])
     usual = widths.most_common(1)[0][0]
     for row in table.rows if widths.keys() != {width} else ():
         count = len(row.cells)

@@ -58,7 +58,7 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
     try:
         for record in reader:
             if any(cells := [*map(strip, record)]):
-                yield Row(line, cells)
+                yield tuple.__new__(Row, (line, cells))  # Row() is a Python call, and slow
             line = reader.line_num + 1
     except csv.Error as error:
         raise ReadError(f"line {line} cannot be split ({error}). Is a quote left open?") from None

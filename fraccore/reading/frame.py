@@ -14,9 +14,13 @@ from .cells import ReadError, option
 from .repeats import Entry, one_value_per_time
 from .request import Request
 from .selection import Selection
-from .timeline import kept_positions
+from .timeline import kept_positions, spelled
 
 _MOST_COUNTED_TIMES = 100_000
+_CUT = (
+    "The rows cover only part of the week(s) from {}. If cases were not recorded on the other "
+    "days, the count is too low: leave the week out with start or end (--start, --end)."
+)
 
 
 def to_frame(selection: Selection, request: Request) -> Any:
@@ -41,7 +45,10 @@ def to_frame(selection: Selection, request: Request) -> Any:
     frame.index = index[first : kept.stop].rename("t")
     frame.attrs = {"origin": origin, "previous_t": float(t[kept.start - 1]) if kept.start else None}
     dropped = f"{selection.dropped:,} row(s) without a time are left out." * bool(selection.dropped)
-    if notes := list(filter(None, [timeline.assumed, dropped])):
+    cut = [spelled(week) for week in timeline.cut if times[kept[0]] <= week <= times[kept[-1]]]
+    if partial := _CUT.format(" and ".join(cut)) * bool(cut):
+        warnings.warn(partial, stacklevel=4)
+    if notes := list(filter(None, [timeline.assumed, dropped, partial])):
         frame.attrs["notes"] = notes
     doubtful = re.search("(?i)epi|mmwr", str(request.time)) if timeline.weeks else request.dates
     if timeline.assumed and doubtful and not request.for_fit:
@@ -85,7 +92,9 @@ def _column(
     column = pd.Series(np.array(values), read, name=name)
     if is_total:
         column = _repaired(column, dict(zip(read, lines, strict=True)), request.decreases)
-        if name in request.left_as_totals:
+        if name in request.left_as_totals:  # a count then spans the gap, and must not fall either
+            while request.decreases == "missing" and not column.dropna().is_monotonic_increasing:
+                column = _repaired(column, {}, "missing")
             return column
         column = _new_counts(column, _follows(times, read, selection, request), kept)
     column = column.loc[kept.start : kept.stop - 1]
@@ -118,7 +127,7 @@ def _repaired(totals: Any, lines: dict[int, int], decreases: str | None) -> Any:
             f"{option('decreases', 'missing')} treats both totals as missing."
         )
     if decreases == "missing":  # either total may be the wrong one
-        return totals.mask((totals.diff() < 0) | (totals.diff(-1) > 0))
+        return known.mask(falls | (known.diff(-1) > 0)).reindex(totals.index)
     if decreases == "zero":
         return totals.sub(known.diff().clip(upper=0).fillna(0).cumsum())
     return totals

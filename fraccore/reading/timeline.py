@@ -4,6 +4,7 @@ import math
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import date, datetime, timedelta
 from itertools import filterfalse, pairwise
 from numbers import Real
@@ -34,6 +35,7 @@ class Timeline(NamedTuple):
     weeks: str | None = None
     period: str | None = None  # pandas' code for what a time names, if that is more than a day
     assumed: str = ""
+    cut: tuple[datetime, ...] = ()  # the first and last week, if added up from only some days
 
 
 def read_times(
@@ -48,8 +50,7 @@ def read_times(
         return _dated(_each(used, lambda text: formatted_date(text, form), fault), request)
     first, line = next(iter(used.items()))
     if request.weeks and possible_dates(first):
-        starts = {k: week_holding(day, request.weeks) for k, day in _dates(used, column).items()}
-        return Timeline(starts, request.weeks, _WEEKS[request.weeks])
+        return _in_weeks(_dates(used, column), request.weeks, request)
     if request.weeks or len(request.time) == 2 or year_and_week(first):
         return _weeks(used, column, request.weeks)
     others = list(filterfalse(_PLAIN_NUMBER.fullmatch, used))
@@ -65,6 +66,14 @@ def read_times(
         _refuse_calendar_numbers(timeline.times, used)
         return timeline
     return _dated(_dates(used, column), request)
+
+
+def _in_weeks(dates: dict[str, datetime], weeks: str, request: Request) -> Timeline:
+    starts = {text: week_holding(day, weeks) for text, day in dates.items()}
+    days = {(week, dates[text].toordinal() - week.toordinal()) for text, week in starts.items()}
+    is_daily = len(days) > len(dict(days)) and (request.count or request.duplicates == "sum")
+    cut = {week for (week, day), end in ((min(days), 0), (max(days), 6)) if is_daily and day != end}
+    return Timeline(starts, weeks, _WEEKS[weeks], cut=tuple(sorted(cut)))
 
 
 def _dated(dates: dict[str, datetime], request: Request) -> Timeline:
@@ -124,9 +133,7 @@ def _refuse_calendar_numbers(times: dict[str, float], used: dict[str, int]) -> N
 
 
 def _weeks(used: dict[str, int], column: list[str], numbering: str | None) -> Timeline:
-    weeks = _each(
-        used, lambda text: year_and_week(text, bare=True), "does not fit a year and a week"
-    )
+    weeks = _each(used, lambda x: year_and_week(x, bare=True), "does not fit a year and a week")
     first, line = next(iter(used.items()))
     numbering = numbering or numbering_shown(filter(None, map(year_and_week, column)))
     if numbering is None and not is_iso_notation(first):
@@ -138,9 +145,8 @@ def _weeks(used: dict[str, int], column: list[str], numbering: str | None) -> Ti
     rule = f"does not fit the calendar of {option('weeks', chosen)}"
     starts = {text: week_start(year, week, chosen) for text, (year, week) in weeks.items()}
     assumed = f"Weeks are taken as ISO, from Monday; {option('weeks', 'mmwr')} starts on Sunday."
-    return Timeline(
-        _each(used, starts.get, rule), chosen, _WEEKS[chosen], assumed * (not numbering)
-    )
+    times = _each(used, starts.get, rule)
+    return Timeline(times, chosen, _WEEKS[chosen], assumed * (not numbering))
 
 
 def _dates(used: dict[str, int], column: list[str]) -> dict[str, datetime]:
@@ -231,13 +237,10 @@ def _span(name: str, bound: Any, sample: Any, timeline: Timeline) -> tuple[Any, 
         raise TypeError(f"{name} must be a date, a number or text, not {bound!r}")
     text = str(bound)
     if not isinstance(sample, datetime):
-        try:
-            number = float(text)
-        except ValueError:
-            number = math.nan
-        if math.isnan(number):
-            raise ReadError(f"the times are numbers, so {name} must be one too, not {bound!r}.")
-        return number, number
+        with suppress(ValueError):
+            if not math.isnan(number := float(text)):
+                return number, number
+        raise ReadError(f"the times are numbers, so {name} must be one too, not {bound!r}.")
     week = year_and_week(text)
     if week and (first := week_start(*week, timeline.weeks or "iso")):
         return first, first + timedelta(weeks=1) - _INSTANT

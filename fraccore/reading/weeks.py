@@ -49,12 +49,8 @@ def week_start(year: int, week: int, numbering: str) -> datetime | None:
 
 def numbering_shown(weeks: Iterable[tuple[int, int]]) -> str | None:
     """The only numbering that has a week 53 in the years where the file has one."""
-    long_years = {year for year, week in weeks if week == 53}
-    possible = [
-        numbering
-        for numbering in ("iso", "mmwr")
-        if all(week_start(year, 53, numbering) for year in long_years)
-    ]
+    years = {year for year, week in weeks if week == 53}
+    possible = [name for name in ("iso", "mmwr") if all(week_start(y, 53, name) for y in years)]
     return possible[0] if len(possible) == 1 else None
 
 

@@ -71,11 +71,8 @@ def _choose_sheet(book: Any, request: Request) -> tuple[Any, Row]:
             hint = suggestion(request.sheet, titles)
             raise ReadError(f"there is no sheet {request.sheet!r}. {hint}")
     tops = [list(islice(_rows(sheet), HEADER_SEARCH_ROWS)) for sheet in sheets]
-    found = [
-        (sheet, header)
-        for sheet, top in zip(sheets, tops, strict=True)
-        if (header := find_header(top, request))
-    ]
+    headers = (find_header(top, request) for top in tops)
+    found = [(sheet, header) for sheet, header in zip(sheets, headers, strict=True) if header]
     if not found:
         raise missing_header([row for top in tops for row in top], request)
     if len(found) > 1:

@@ -142,3 +142,12 @@ WIDE = {"time": None, "columns": "11 Norte"}
 def test_refusals(read, text, options, message):
     with pytest.raises(ValueError, match=message):
         read(text, **options)
+
+
+@pytest.mark.parametrize("how", [{"columns": None, "count": "cases"}, {"duplicates": "sum"}])
+def test_incomplete_weeks_are_named(read, how):
+    text = "date,cases\n" + "".join(f"2021-03-{day:02},1\n" for day in range(3, 24))
+    with pytest.warns(UserWarning, match="part of .* 2021-03-01 and 2021-03-22"):
+        assert "only part" in read(text, weeks="iso", **how).attrs["notes"][0]
+    whole = read(text, weeks="iso", start="2021-03-08", end="2021-03-21", **how)
+    assert (list(whole["cases"]), whole.attrs.get("notes")) == ([7, 7], None)
