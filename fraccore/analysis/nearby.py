@@ -16,6 +16,7 @@ class NearbyNumbers:
     def __init__(self, model: Model, y0: Array, alpha: Array) -> None:
         first = reproduction_number(model, y0, alpha=alpha)
         self._infected, self._mask = first.infected, np.isin(model.states, first.infected)
+        self.note = first.note
         rest = self._rest(model, y0, alpha)
         self._settles = rest is not None and np.allclose(rest, first.disease_free, 1e-9, 0)
 

@@ -11,6 +11,8 @@ from .._support.arrays import Array
 
 DAY = np.timedelta64(1, "D")
 _INSTANTS = "datetime64[us]"
+_RECENT = 5  # gaps that show the spacing; among these, a weekend or a missed report is outvoted
+_SHORTEST_MONTH = 28
 
 
 class Spans(NamedTuple):
@@ -95,9 +97,29 @@ def continued(labels: Any, spans: Spans | None, days: float) -> Any:
     times = np.unique(labels if spans is None else spans.starts)
     if len(times) < 2:
         raise ValueError("the data have one time, and so no spacing to continue; give the times")
-    gaps = np.sort(np.diff(times))
-    step = gaps[(len(gaps) - 1) // 2]
+    if spans is not None and (later := _monthly(times[-_RECENT - 1 :], days)) is not None:
+        return later
+    step = usual(np.diff(times))
     return times[-1] + step * np.array(_steps(days / (step if spans is None else step / DAY)))
+
+
+def usual(gaps: Any) -> Any:
+    """The median of the last few, since reports may have become rarer or more frequent."""
+    recent = np.sort(gaps[-_RECENT:])
+    return recent[(len(recent) - 1) // 2]
+
+
+def _monthly(times: Any, days: float) -> Any:
+    """As `continued`, if the dates all end a month or share their day of the month; else None."""
+    months = times.astype("datetime64[M]")
+    for firsts in (months + 1, months):
+        offsets = times - firsts
+        if (offsets == offsets[0]).all() and -1 <= offsets[0] / DAY < _SHORTEST_MONTH:
+            step = usual(np.diff(firsts))
+            steps = np.array([0, *_steps(days / _SHORTEST_MONTH / step.astype(int))])
+            later = firsts[-1] + step * steps + offsets[0]
+            return later[1:][(later[:-1] - times[-1]) / DAY < days]
+    return None
 
 
 def _steps(count: float) -> range:

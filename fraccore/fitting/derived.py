@@ -80,6 +80,8 @@ def _reproduction_number(search: Search) -> Callable[[Array], float]:
         return with_values(model, dict(zip(model.params, params.tolist(), strict=True))), y0, alpha
 
     numbers = NearbyNumbers(*arguments(search.best.point))
+    if numbers.note:
+        warn_accuracy(f"the interval uses R0 at the disease-free state. {numbers.note}")
     if search.predict.options.events:
         warn_accuracy("R0 is that of the equations alone: the events' resets are left out")
     return lambda point: numbers(*arguments(point))

@@ -132,12 +132,8 @@ def fit(
     if starts is not None:
         whole_number("starts", starts, 1, MOST_STARTS)
     whole_number("seed", seed, 0, 2**64)
-    observations = Observations(t, data, t0, new_cases, period, cumulative)
-    used = None
-    if weights is not None:
-        used = weights_for(observations, weights, t)
-        observations.keep(used > 0)
-        used = used[used > 0]
+    observations = Observations(t, data, t0, new_cases, period, cumulative, weights)
+    used = None if weights is None else weights_for(observations, weights)
     threads = None if workers is None else whole_number("workers", workers, 1, MOST_WORKERS)
     formulas = np.array(by_state("y0", y0, model.states), object).ravel()
     expressions = [*(series.key for series in observations.series), *formulas]

@@ -195,7 +195,7 @@ def _about_the_noise(search: Search) -> Iterator[str]:
     residuals = loss.residuals(best.mean, best.noise)[0]
     if isinstance(loss, Squares) and len(loss.groups) < len(observations.series):
         yield "The series share one variance, as one of them is too short to have its own."
-    weights = loss.weights if isinstance(loss, Squares) else None
+    weights = loss.weights if isinstance(loss, Squares) and not observations.weighted_out else None
     if weights is not None and not any(np.ptp(weights[group]) for group in loss.groups):
         yield "The weights change no estimate, as each series has a variance of its own."
     if isinstance(loss, Poisson):

@@ -2,19 +2,23 @@
 
 import copy
 import math
+import re
 import reprlib
 import sys
 import warnings
+from datetime import timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._support.arrays import Array, real_array, real_number
 from .._support.names import suggestion
-from .calendar import Calendar, calendar_for, continued, spans_of
+from .calendar import DAY, Calendar, calendar_for, continued, spans_of, usual
+from .weights import weights_by_time
 
 MOST_VALUES = 100_000
 MOST_SERIES = 100
+_YEARS_AROUND = 200  # a whole number this near the data's year may be meant as a year
 NEW_CASES = ("rate", "total")
 
 
@@ -55,10 +59,17 @@ class Observations:
     calendar: Calendar | None = None
     _labels: Any = None
     _period: float | None = None
-    _days_are_counted = True  # whether a later count with a date covers just that day
+    weighted_out = False  # whether a weight of 0 has left out a value
 
     def __init__(
-        self, t: Any, data: Any, t0: Any, new_cases: Any, period: Any, cumulative: Any = False
+        self,
+        t: Any,
+        data: Any,
+        t0: Any,
+        new_cases: Any,
+        period: Any,
+        cumulative: Any = False,
+        weights: Any = None,
     ) -> None:
         self.calendar = calendar_for(spans_of("t", t), t0)
         times = self._place(t)
@@ -74,12 +85,18 @@ class Observations:
         totals = _running_totals(cumulative, names, kinds)
         if period is not None:
             self._period = self._checked_period(period, times, kinds, totals)
-        gaps = np.diff(np.unique(times.ends))
-        self._days_are_counted = not len(gaps) or gaps.min() <= 1
+        values = [_values(key, column, t) for key, column in columns]
+        if weights is not None:  # a weight of 0 makes a value missing, before totals become counts
+            given = weights_by_time(weights, names, self.length, t)
+            for column, weight in zip(values, given, strict=True):
+                self.weighted_out |= not np.isnan(column[weight == 0]).all()
+                column[weight == 0] = np.nan
         self._gather(
             [
-                self._series(key, kind, column, _values(key, column, t), times, is_total)
-                for (key, column), kind, is_total in zip(columns, kinds, totals, strict=True)
+                self._series(key, kind, column, numbers, times, is_total)
+                for (key, column), numbers, kind, is_total in zip(
+                    columns, values, kinds, totals, strict=True
+                )
             ],
             times,
         )
@@ -101,7 +118,7 @@ class Observations:
         time; the first reaches back to the data.
         """
         later = copy.copy(self)
-        times = later._place(t)
+        times = later._place(self._as_labels(t))
         if later.length * len(self.series) > MOST_VALUES:
             raise ValueError(f"t holds too many times: the limit is {MOST_VALUES:,} values")
         series = []
@@ -115,16 +132,6 @@ class Observations:
             series.append(one._replace(**placed, values=np.zeros(len(rows)), left_out=0))
         later._gather(series, times)
         return later
-
-    def keep(self, used: Array) -> None:
-        """Drop the values at which `used`, which is shaped like `values`, is false."""
-        series = []
-        for one, part in zip(self.series, self.parts, strict=True):
-            rows, times, since, values = (
-                array[used[part]] for array in (one.rows, one.times, one.since, one.values)
-            )
-            series.append(one._replace(rows=rows, times=times, since=since, values=values))
-        self._join(series)
 
     def ahead(self, days: float) -> Any:
         """The labels that continue the data's spacing or frequency until they cover `days`."""
@@ -178,6 +185,22 @@ class Observations:
                 return float(series.values[series.values != 0][0])
         return float(abs(self.values).max())
 
+    def _as_labels(self, t: Any) -> Any:
+        """Further times, with text such as '2020-08' as months. Years would pass for days."""
+        if self.calendar is None or spans_of("t", t):
+            return t
+        cells = np.array(t, object).ravel()
+        months = [re.fullmatch(r"\d{4}-(0[1-9]|1[0-2])", str(cell)) for cell in cells]
+        if months and all(months) and not self.week_start:  # else it may be a week's number
+            return np.array(list(map(str, cells)), "datetime64[M]")
+        numbers, year = _times(t), self.calendar.dates(self.t_end).item().year
+        if ((numbers % 1 == 0) & (abs(numbers - year) < _YEARS_AROUND)).all():
+            raise ValueError(
+                f"{numbers[0]:g} could be a year, or days since {self.calendar.text(0)}. Give "
+                f"dates or periods, as in pandas.Period('{numbers[0]:g}') for the year."
+            )
+        return t
+
     def _place(self, t: Any) -> _Times:
         """Take `t` as the labels."""
         spans, calendar = spans_of("t", t), self.calendar
@@ -209,9 +232,6 @@ class Observations:
         self.t_end = float((times.ends if any(s.new_cases for s in series) else times.levels).max())
         if self.t0 == self.t_end:
             raise ValueError(f"t must hold a time after t0, but all are {self._text(self.t0)}")
-        self._join(series)
-
-    def _join(self, series: list[Series]) -> None:
         self.series = series
         self.values = np.concatenate([one.values for one in series])
         ends = np.cumsum([len(one.values) for one in series]).tolist()
@@ -228,6 +248,8 @@ class Observations:
             raise ValueError("period is the time that a count of new cases covers; give new_cases")
         if sum(totals) == sum(map(bool, kinds)):
             raise ValueError("period cannot be used with cumulative: a count spans two totals")
+        if self.calendar and isinstance(period, timedelta | np.timedelta64):
+            period = np.timedelta64(period) / DAY
         length = real_number("period", period)
         if not 0 < length < math.inf:
             raise ValueError(f"period must be positive and finite, not {length:g}")
@@ -269,7 +291,8 @@ class Observations:
             return times.starts
         if self._like_numbers or not times.are_days:
             return _previous_times(times.ends, present, self.t0)
-        if not self._days_are_counted:
+        gaps = np.diff(np.unique(times.ends))
+        if len(gaps) and gaps.min() > 1:
             raise ValueError(
                 "a count with a date covers that day, but no two of these dates are neighbours. "
                 "Give weeks or months as periods, as in t.to_period('W'), or give period "
@@ -282,7 +305,7 @@ class Observations:
             return times.starts
         if self._period is not None:
             return _period_before(times.ends, self._period, self.t0)
-        if times.are_days and (self._days_are_counted or self._has_periods):
+        if times.are_days and (self._has_periods or usual(series.times - series.since) <= 1):
             return times.starts
         distinct, positions = np.unique(times.ends, return_inverse=True)
         known = np.concatenate([[self.t0, self.t_end], series.times, series.since])

@@ -216,3 +216,12 @@ def test_the_example_of_two_regions(tmp_path, monkeypatch):
     pyplot.close("all")
     truth = {"beta_north": 0.5, "beta_south": 0.35, "gamma": 0.2, "alpha": 0.9}
     assert result.estimates == pytest.approx(truth, rel=0.03)
+
+
+def test_an_interval_of_r0_warns_if_the_start_has_another():
+    model = fc.Model({"S": "-b*S*I - 0.001*S", "I": "b*S*I - 0.1*I"}, {"b": 0.3})
+    t, y0 = np.arange(6), [0.99, 0.01]
+    cases = fc.solve(model, (0, 5), y0, 1, t_eval=t)["I"] + 1e-6 * (-1) ** t
+    result = fc.fit(model, t, {"I": cases}, y0, 1, {"b": fc.Free(0.1, 1)}, starts=1)
+    with pytest.warns(fc.AccuracyWarning, match="0 at rest, but .* at the start.* S moves"):
+        assert result.interval("R0") == (0, 0)

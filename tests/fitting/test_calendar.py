@@ -163,3 +163,54 @@ def test_start_date_of_a_scenario(tmp_path):
     assert fc.Scenario.load(tmp_path / "a.toml").start_date == date(2020, 3, 2)
     with pytest.raises(ValueError, match="start_date must be a date"):
         fc.Scenario(STEADY, 0, (0, 1), 1, start_date=2020)
+
+
+@pytest.mark.parametrize("wrong", [0, 3, 7])
+def test_a_total_of_weight_0_enters_no_count(wrong):
+    t, others = np.arange(1, 9), np.arange(8) != wrong
+    result = steady(t, np.where(others, 10 * t, 999), t0=0, weights=1 * others, cumulative=True)
+    assert result.params["k"] == pytest.approx(10)
+    assert "change no estimate" not in result.summary()
+
+
+@pytest.mark.parametrize("totals", ["10,20,30,90,,60,70,80", "10,20,30,90,95,,70,80,90"])
+def test_a_fall_across_a_blank(tmp_path, monkeypatch, capsys, totals):
+    monkeypatch.chdir(tmp_path)
+    fc.Scenario(STEADY, [0], (0, 9), 1).save("k.toml")
+    rows = (f"2021-01-0{day},{total}\n" for day, total in enumerate(totals.split(","), 1))
+    Path("f.csv").write_text("d,tot\n" + "".join(rows))
+    flags = "--time d --observe C=tot --cumulative --decreases missing --new-cases total"
+    main(f"fit k.toml f.csv {flags} --free k=1:1000 --alpha 1 --estimates e.csv".split())
+    assert pd.read_csv("e.csv", index_col=0).iloc[0, 0] == pytest.approx(10)
+
+
+@pytest.mark.parametrize("week", [pd.Timedelta("7D"), np.timedelta64(168, "h")])
+def test_a_period_as_a_duration(week):
+    result = steady(DAYS[0] + pd.to_timedelta([0, 7, 14], "D"), [700] * 3, period=week)
+    assert result.params["k"] == pytest.approx(100)
+
+
+def test_later_months_as_text_and_years_that_would_pass_for_days():
+    data = Observations(MONTHS, {"C": [1, 2, 3, 4]}, None, "total", None)
+    (series,) = data.later(["2021-06"]).series
+    assert_array_equal([series.since, series.times], [[151], [181]])
+    assert data.later([151, 181]).t_end == 181
+    with pytest.raises(ValueError, match="2022 could be a year"):
+        data.later([2022, 2023])
+
+
+@pytest.mark.parametrize(
+    ("t", "days", "lengths"),
+    [
+        (pd.date_range("2021-05-31", periods=4, freq="ME"), 91, [30, 31, 30]),
+        (pd.date_range("2020-12-31", periods=4, freq="QE"), 100, [92, 90]),
+        (pd.date_range("2020-10-01", periods=4, freq="MS") + pd.Timedelta("14D"), 40, [31, 28]),
+        (DAYS[0] + pd.to_timedelta([*range(20), 26, 33, 40, 47], "D"), 21, [7, 7, 7]),
+        (pd.bdate_range("2020-03-02", periods=11), 2, [1, 1]),
+    ],
+)
+def test_totals_continue_at_their_latest_spacing(t, days, lengths):
+    data = Observations(t, {"C": np.arange(len(t))}, None, "total", None, True)
+    (series,) = data.later(data.ahead(days)).series
+    assert series.since[0] == data.t_end
+    assert_array_equal(series.times - series.since, lengths)
