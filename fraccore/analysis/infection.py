@@ -62,7 +62,9 @@ def _inferred_loosely(flows: Flows) -> Array:
             is_contact = sources.sum() == 1
         elif sources.any():
             is_contact = needs.sum() > 1 and _is_transfer(column)
-        elif any(_passes_on(flows, k, i) for i in np.flatnonzero(needs & gains[:, k]).tolist()):
+        elif any(
+            _shares_remainder(flows, k, i) for i in np.flatnonzero(needs & gains[:, k]).tolist()
+        ):
             is_contact, targets = True, gains[:, k]
         else:
             is_contact = (needs & ~targets).any() and any(
@@ -95,16 +97,18 @@ def _has_remainder(flows: Flows, column: int, state: int) -> bool:
     )
 
 
-def _passes_on(flows: Flows, column: int, state: int) -> bool:
-    """Whether a remainder holds `state` and a state that it moves on to, as N - I - R does.
+def _shares_remainder(flows: Flows, column: int, state: int) -> bool:
+    """Whether a remainder holds `state` and the recovered or the vaccinated, as N - I - R does.
 
-    With N - I alone, the term could as well be logistic growth.
+    With N - I alone, or with a rival in it, the term could as well be logistic growth.
     """
     exits = (flows.lone_states == state) & (flows.matrix[state] < 0)
-    later = np.flatnonzero((flows.matrix[:, exits] > 0).any(axis=1)).tolist()
-    return _has_remainder(flows, column, state) and any(
-        _has_remainder(flows, column, i) for i in later
-    )
+    if not (exits.any() and _has_remainder(flows, column, state)):
+        return False
+    unaided = np.flatnonzero(~flows.needs.any(axis=1)).tolist()
+    inflows = [*np.flatnonzero(exits), *(k for k in unaided if _has_remainder(flows, k, state))]
+    others = np.flatnonzero((flows.matrix[:, inflows] > 0).any(axis=1)).tolist()
+    return any(_has_remainder(flows, column, i) for i in others if i != state)
 
 
 def _is_transfer(column: Array) -> bool:

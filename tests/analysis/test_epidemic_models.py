@@ -304,3 +304,8 @@ def test_susceptibles_that_are_a_remainder(contacts, waning, value):
     number = fc.reproduction_number(fc.Model(equations, {"N": 1000, "w": waning}), [100, 300])
     assert number.infected == ("I",)
     assert (number.value, number.initial_value) == pytest.approx((value, 2.1))
+
+
+def test_a_remainder_with_the_vaccinated():
+    model = fc.Model({"I": "4*(1 - I - 0.5*V)*I - I", "V": "0.1*(1 - I - V) - 2*V*I - 0.1*V"})
+    assert fc.reproduction_number(model).value == pytest.approx(3)
