@@ -14,7 +14,15 @@ _PACKAGE_FOLDER = os.path.dirname(__file__) + os.sep
 
 
 class SolverError(RuntimeError):
-    """A run could not go on. `t` is where it stopped and `solution` the part already computed."""
+    """A run could not go on. The message gives the likely cause and a remedy.
+
+    Attributes
+    ----------
+    t : float or None
+        The time at which the run stopped.
+    solution : Solution or None
+        The part that was already computed.
+    """
 
     def __init__(
         self, message: str, t: float | None = None, solution: Solution | None = None
@@ -28,7 +36,7 @@ class SolverError(RuntimeError):
 
 
 class AccuracyWarning(UserWarning):
-    """The answer may not be the Caputo solution."""
+    """A result may be wrong or incomplete. The message says why."""
 
 
 def warn_accuracy(message: str) -> None:

@@ -19,10 +19,26 @@ _LIBRARY_VALUES = (1e-2, 1e100)
 
 
 def mittag_leffler(z: ArrayLike, alpha: float, beta: float = 1) -> Array | float | complex:
-    """E_{alpha,beta}(z), the sum of z^k / Gamma(alpha k + beta). Real for real `z`.
+    """The Mittag-Leffler function ``E_{alpha,beta}(z)``, the sum of z^k / Gamma(alpha k + beta).
 
     The solution of D^alpha y = c y with y(0) = 1 is ``mittag_leffler(c * t**alpha, alpha)``.
-    Values beyond the range of floats are infinite.
+
+    Parameters
+    ----------
+    z : array_like
+        Real or complex, of any shape.
+    alpha, beta : float
+        `alpha` is positive, and both are finite.
+
+    Returns
+    -------
+    float, complex or array shaped like `z`
+        It is real for real `z`. Values beyond the range of floats are infinite.
+
+    References
+    ----------
+    Garrappa (2015), Numerical evaluation of two and three parameter Mittag-Leffler functions,
+    SIAM Journal on Numerical Analysis 53, 1350-1369.
     """
     from pymittagleffler import mittag_leffler as library
 

@@ -15,24 +15,53 @@ if TYPE_CHECKING:
 
 
 class CubicTest(NamedTuple):
+    """The result of `routh_hurwitz`, a named tuple.
+
+    Attributes
+    ----------
+    discriminant : float
+        That of the cubic.
+    case : str or None
+        "i", "ii", "iii" or "iv", or None if none applies.
+    stable : bool or None
+        What the case concludes.
+    """
+
     discriminant: float
-    case: str | None  # "i", "ii", "iii" or "iv"; None if none applies
-    stable: bool | None  # what the case concludes
+    case: str | None
+    stable: bool | None
 
 
 def routh_hurwitz(coefficients: ArrayLike, alpha: float) -> CubicTest:
     """The discriminant D of x^3 + a1 x^2 + a2 x + a3, and the case that decides its stability.
 
-    `coefficients` is (a1, a2, a3), or all four with the leading one first.
+    ====  ============================================  ==========
+    case  conditions                                    conclusion
+    ====  ============================================  ==========
+    i     D > 0, a1 > 0, a3 > 0, a1 a2 > a3, alpha < 2  stable
+    ii    D < 0, a1 > 0, a2 > 0, a1 a2 = a3, alpha < 1  stable
+    iii   D < 0, a1 < 0, a2 < 0, alpha > 2/3            unstable
+    iv    a3 <= 0                                       not stable
+    ====  ============================================  ==========
 
-    ====  ===========================================  ==========
-    i     D > 0, a1 > 0, a3 > 0, a1 a2 > a3            stable
-    ii    D < 0, a1 > 0, a2 > 0, a1 a2 = a3, alpha < 1 stable
-    iii   D < 0, a1 < 0, a2 < 0, alpha > 2/3           unstable
-    iv    a3 <= 0                                      not stable
-    ====  ===========================================  ==========
+    The cases do not cover all cubics. `fraccore.is_stable` does.
 
-    The cases do not cover all cubics. `is_stable` does.
+    Parameters
+    ----------
+    coefficients : (3,) or (4,) array
+        (a1, a2, a3), or all four with the leading one first.
+    alpha : float
+        The order.
+
+    Returns
+    -------
+    CubicTest
+
+    References
+    ----------
+    Ahmed, El-Sayed and El-Saka (2006), On some Routh-Hurwitz conditions for fractional order
+    differential equations and their applications in Lorenz, Rössler, Chua and Chen systems,
+    Physics Letters A 358, 1-4.
     """
     given, alpha = real_array("coefficients", coefficients), real_number("alpha", alpha)
     check_orders([alpha], ["the cubic"])

@@ -48,21 +48,28 @@ def equilibria(
     alpha: PerState | None = None,
     derivative: Derivative | None = None,
 ) -> Equilibria:
-    """The non-negative equilibria of a `Model` or a `Scenario`, the disease-free ones first.
+    """The non-negative equilibria of a model, the disease-free ones first.
 
     The search is numerical. Where there is a reason to think that it missed some, it warns and
-    lists the reason in `doubts`. A continuum is one entry, with a `dimension` above 0.
+    lists the reason in `doubts`.
 
     Parameters
     ----------
-    y0 : initial values
-        They fix conserved totals, and so choose among the points of a continuum.
-    infected : names of states
-        If neither this nor the model gives them, they are inferred.
-    alpha : one order or one per state
-        Needed if a parameter follows the order. A scenario brings its own.
-    derivative : as in `solve`
-        That of the results' stability and critical order. By default a scenario's, or Caputo's.
+    model : Model or Scenario
+        A scenario brings its own `y0`, `alpha` and `derivative`.
+    y0 : (states,) array or mapping by name, optional
+        Initial values. They fix conserved totals, and so choose among the points of a continuum.
+    infected : str or sequence of str, optional
+        The infected states. If neither this nor the model gives them, they are inferred.
+    alpha : float, or one per state, optional
+        The order. It is needed if a parameter follows it.
+    derivative : optional
+        As in `solve`. The results' stability and critical order refer to it.
+
+    Returns
+    -------
+    Equilibria
+        A list of `Equilibrium`. A continuum is one entry, with a `dimension` above 0.
     """
     warn_of_resets(model)
     other = derivative_for(model, derivative)
@@ -128,7 +135,13 @@ def _all_susceptible(flows: Flows, infected: Array, y: Array) -> Array:
 
 
 class Equilibria(list["Equilibrium"]):
-    """A list, with the `doubts` that it is complete."""
+    """A list of `Equilibrium`, as `equilibria` gives it.
+
+    Attributes
+    ----------
+    doubts : sequence of str
+        Any reasons to think that the search missed some.
+    """
 
     def __init__(self, found: Iterable[Equilibrium] = (), doubts: Iterable[str] = ()) -> None:
         super().__init__(found)
@@ -136,15 +149,21 @@ class Equilibria(list["Equilibrium"]):
 
 
 class Equilibrium:
-    """A state at rest, and the linearisation there.
+    """A state at rest, and the linearisation there. ``e["I"]`` is the value of one state.
 
     Attributes
     ----------
-    y : (states,) array; ``e["I"]`` is one entry
-    names : the states' names
-    kind : "disease-free" or "endemic"; "trivial", "boundary" or "interior" without infected states
-    dimension : 0 for an isolated equilibrium, else that of the continuum that `y` is a point of
-    jacobian : (states, states) array; NaN where the equations have no derivative, or have delays
+    y : (states,) array
+        The state.
+    names : tuple of str
+        The names of its entries.
+    kind : str
+        "disease-free" or "endemic". Without infected states it is "trivial", "boundary" or
+        "interior".
+    dimension : int
+        0 for an isolated equilibrium, and else that of the continuum that `y` is a point of.
+    jacobian : (states, states) array
+        It is NaN where the equations have no derivative, or have delays.
     """
 
     _delayed = False
@@ -183,7 +202,10 @@ class Equilibrium:
 
     @property
     def eigenvalues(self) -> Array:
-        """Complex, sorted by real part. Those along a continuum are exactly 0."""
+        """Those of `jacobian`: a complex (states,) array, sorted by real part.
+
+        They are NaN if it is. Those along a continuum are exactly 0.
+        """
         if not self._is_smooth:
             return np.full(len(self.y), complex(np.nan))
         values = eigenvalues(self.jacobian)
@@ -237,10 +259,11 @@ class Equilibrium:
         return min(order, 1.0) if self.dimension else order  # above 1 a total drifts with its slope
 
     def stability(self, alpha: PerState, *, derivative: Derivative | None = None) -> str:
-        """One of "stable", "unstable" and, where the linearisation cannot tell, "undecided".
+        """One of "stable", "unstable" and "undecided", at one order or one per state.
 
-        A point of a continuum is stable if nearby solutions stay near and return to the continuum.
-        By default the derivative is the one given to `equilibria` or `analyze`.
+        It is undecided where the linearisation cannot tell, as at R0 = 1. A point of a continuum
+        is stable if nearby solutions stay near and return to the continuum. By default the
+        derivative is the one given to `equilibria` or `analyze`.
         """
         own, other = constant_orders(alpha, self.names), self._chosen(derivative)
         if other:

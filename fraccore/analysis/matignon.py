@@ -40,8 +40,24 @@ class Modes(NamedTuple):
 def is_stable(jacobian: ArrayLike, alpha: ArrayLike, *, derivative: Derivative = "caputo") -> bool:
     """Whether every solution of D^alpha y = J y tends to zero.
 
-    `alpha` is one order or one per state, in (0, 2]. A zero eigenvalue gives False;
-    `fraccore.analysis.stability` tells that case from growth. `derivative` is as in `solve`.
+    Parameters
+    ----------
+    jacobian : (states, states) array
+        The matrix J.
+    alpha : float or (states,) array
+        The order, in (0, 2].
+    derivative : optional
+        As in `solve`.
+
+    Returns
+    -------
+    bool
+        A zero eigenvalue gives False. `fraccore.analysis.stability` tells that case from growth.
+
+    References
+    ----------
+    Matignon (1996), Stability results for fractional differential equations with applications to
+    control processing, Computational Engineering in Systems Applications 2, 963-968.
 
     Examples
     --------
@@ -53,10 +69,15 @@ def is_stable(jacobian: ArrayLike, alpha: ArrayLike, *, derivative: Derivative =
 
 
 def stability(jacobian: ArrayLike, alpha: ArrayLike, *, derivative: Derivative = "caputo") -> str:
-    """Whether the solutions of D^alpha y = J y are "stable", "marginal" or "unstable".
+    """Whether the solutions of D^alpha y = J y decay, stay bounded or grow.
 
-    Stable ones tend to zero, marginal ones stay bounded, and of unstable ones some grow. Where
-    another `derivative` has no solution, it warns and gives "undecided".
+    The arguments are those of `fraccore.is_stable`.
+
+    Returns
+    -------
+    str
+        "stable" if all solutions tend to zero, "marginal" if they stay bounded, and "unstable" if
+        some grow. Where another `derivative` has no solution, it warns and gives "undecided".
     """
     matrix = real_array("jacobian", jacobian)
     if matrix.size == 1:

@@ -19,10 +19,18 @@ _MOST_SUBSETS = 64
 
 @dataclass(frozen=True)
 class PopulationBound:
-    """D^alpha N <= inflow - rate N for the sum N of `states`, with equality if `exact`.
+    """D^alpha N <= inflow - rate N, for the total N of some states.
 
-    ``bound(t)`` is N(0) E_a(-rate t^a) + inflow t^a E_{a,a+1}(-rate t^a), where a is `alpha`,
-    N(0) is `initial`, and t is the time since the start.
+    Attributes
+    ----------
+    states : tuple of str
+        The states that add up to N.
+    inflow, rate, alpha : float
+        The constants of the inequality.
+    exact : bool
+        Whether it holds with equality.
+    initial : float or None
+        N(0), if initial values were given.
     """
 
     states: tuple[str, ...]
@@ -34,6 +42,7 @@ class PopulationBound:
 
     @property
     def conserved(self) -> bool:
+        """Whether the total is constant."""
         return self.exact and self.inflow == self.rate == 0
 
     @property
@@ -46,6 +55,11 @@ class PopulationBound:
         return self.initial if self.rate == 0 else math.inf
 
     def __call__(self, t: Any, initial: float | None = None) -> Any:
+        """The bound at the times `t` since the start, shaped like `t`.
+
+        It is ``N(0) E_a(-rate t^a) + inflow t^a E_{a,a+1}(-rate t^a)``, where a is `alpha` and
+        N(0) is `initial`.
+        """
         start = self.initial if initial is None else real_number("initial", initial)
         if start is None:
             raise ValueError(

@@ -15,7 +15,17 @@ _SAMPLES = 2000
 
 
 class Positivity(NamedTuple):
-    invariant: bool | None  # None if it was neither proved nor refuted
+    """Whether states that start non-negative stay so, as a named tuple.
+
+    Attributes
+    ----------
+    invariant : bool or None
+        True if that was proved, False if it was refuted, and else None.
+    reason : str
+        The grounds, or a counterexample.
+    """
+
+    invariant: bool | None
     reason: str
 
 

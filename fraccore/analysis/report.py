@@ -43,7 +43,24 @@ if TYPE_CHECKING:
 class Analysis:
     """The result of `analyze`. It prints as a report, and `to_dict` gives it as plain data.
 
-    `equilibria` and `reproduction_number` are None where they do not exist, and `notes` says why.
+    Attributes
+    ----------
+    names : tuple of str
+        The names of the states.
+    alpha : (states,) array
+        The orders.
+    derivative : str
+        The derivative that was analysed.
+    equilibria : Equilibria or None
+        As from `equilibria`.
+    reproduction_number : ReproductionNumber or None
+        As from `reproduction_number`.
+    positivity : `analysis.Positivity`
+        Whether states that start non-negative stay so.
+    bounds : tuple of `analysis.PopulationBound`
+        A bound on the total of each population that has one.
+    notes : tuple of str
+        Why a part is None or left out.
     """
 
     names: tuple[str, ...]
@@ -56,7 +73,7 @@ class Analysis:
     derivative: str = "caputo"
 
     def to_dict(self) -> dict[str, Any]:
-        """Fit for JSON: complex numbers are pairs, and what is not finite is None."""
+        """The report as data for JSON: complex numbers are pairs, and what is not finite None."""
         return facts(self)
 
     def __repr__(self) -> str:
@@ -75,10 +92,22 @@ def analyze(
     new_infections: Mapping[str, Expression] | None = None,
     derivative: Derivative | None = None,
 ) -> Analysis:
-    """Equilibria, stability, reproduction number, positivity and population bounds.
+    """Find the equilibria, their stability, R0, positivity and bounds on the populations.
 
-    `model` is a `Model`, or a `Scenario`, which brings its own `alpha`, `y0` and `derivative`.
-    That is as in `solve`, and the other arguments are those of `reproduction_number`.
+    Parameters
+    ----------
+    model : Model or Scenario
+        A scenario brings its own `alpha`, `y0` and `derivative`.
+    alpha : float, or one per state
+        The order.
+    y0, infected, new_infections : optional
+        As for `reproduction_number`.
+    derivative : optional
+        As in `solve`.
+
+    Returns
+    -------
+    Analysis
     """
     if alpha is None and isinstance(model, Scenario):
         alpha = model.alpha

@@ -52,18 +52,31 @@ def reproduction_number(
     new_infections: Mapping[str, Expression] | None = None,
     alpha: PerState | None = None,
 ) -> ReproductionNumber:
-    """R0 of a `Model` or a `Scenario`: the spectral radius of F V^-1 at the disease-free state.
+    """R0: the spectral radius of the next-generation matrix F V^-1 at the disease-free state.
 
     Parameters
     ----------
-    y0 : the disease-free state, or initial values
-        Needed where that state is not unique. The cases in `y0` count as susceptible.
-    infected : names of states
-        If neither this nor the model gives them, they are inferred.
-    new_infections : mapping of infected state to expression
+    model : Model or Scenario
+        A scenario brings its own `y0` and `alpha`.
+    y0 : (states,) array or mapping by name, optional
+        The disease-free state, or initial values, whose cases count as susceptible. It is needed
+        where that state is not unique.
+    infected : str or sequence of str, optional
+        The infected states. If neither this nor the model gives them, they are inferred.
+    new_infections : mapping of infected state to expression, optional
         The part of each equation that is new infections. Otherwise it is recognised.
-    alpha : one order or one per state
-        Needed if a parameter follows the order. A scenario brings its own.
+    alpha : float, or one per state, optional
+        The order. It is needed if a parameter follows it.
+
+    Returns
+    -------
+    ReproductionNumber
+        Its `value` is R0.
+
+    References
+    ----------
+    van den Driessche and Watmough (2002), Reproduction numbers and sub-threshold endemic equilibria
+    for compartmental models of disease transmission, Mathematical Biosciences 180, 29-48.
     """
     warn_of_resets(model)
     return find_number(*model_for_number(model, y0, alpha), infected, new_infections)
@@ -88,14 +101,23 @@ class ReproductionNumber:
 
     Attributes
     ----------
-    value : the spectral radius of `matrix`
-    initial_value : the same at y0 with its cases counted as susceptible; None without y0
-    note : why the two differ, or what else `value` needs said; else empty
-    infected : the names of the infected states, which are the rows and columns of the matrices
+    value : float
+        R0, the spectral radius of `matrix`.
+    initial_value : float, or None without y0
+        The same at y0 with its cases counted as susceptible, before anything has moved them.
+    note : str
+        Why the two differ, or that the population never rests. Otherwise it is empty. The report
+        of `analyze` prints it.
+    infected : tuple of str
+        The infected states, which are the rows and columns of the matrices.
     disease_free : (states,) array
-    new_infections : for each infected state, the text of the terms counted as new infections
-    F, V : the derivatives of the new infections, and of the losses less all other gains
-    matrix : F V^-1
+        The disease-free state.
+    new_infections : dict of str
+        For each infected state, the terms that were counted as new infections.
+    F, V : (infected, infected) arrays
+        The derivatives of the new infections, and of the losses less all other gains.
+    matrix : (infected, infected) array
+        F V^-1.
     """
 
     initial_value: float | None = None
@@ -164,7 +186,13 @@ class ReproductionNumber:
     def type_number(self, *states: str) -> float:
         """The cases in `states` that one such case causes, through any chain of other states.
 
-        It is infinite if the other states sustain the infection by themselves.
+        It is infinite if the other states sustain the infection by themselves. Papers on
+        vector-borne diseases often call this number R0.
+
+        References
+        ----------
+        Roberts and Heesterbeek (2003), A new method for estimating the effort required to control
+        an infectious disease, Proceedings of the Royal Society B 270, 1359-1364.
         """
         if not states:
             raise TypeError(f"name one or more of the infected states: {listing(self.infected)}")
@@ -182,7 +210,11 @@ class ReproductionNumber:
 
     @cached_property
     def expression(self) -> Expr | None:
-        """`value` in SymPy, in the parameters. None if there is no short closed form."""
+        """`value` in SymPy, in the parameters. None if there is no short closed form.
+
+        Totals from y0 appear as numbers or through the parameter that they add up to. A state
+        whose disease-free value has no closed form appears as its symbol.
+        """
         from .formula import formula
 
         return formula(self)
@@ -191,7 +223,7 @@ class ReproductionNumber:
     def sensitivity(self) -> dict[str, float]:
         """(p / R0) dR0/dp for each parameter p, with the disease-free state following p.
 
-        A parameter that follows the order is left out.
+        It is found by differences of fourth order. A parameter that follows the order is left out.
         """
         free, params = ~self._mask, self._model.params
         totals = resting_totals(self._flows, self.disease_free, free)

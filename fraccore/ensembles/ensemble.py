@@ -33,18 +33,24 @@ def format_for(outcomes: Array) -> int:
 
 @dataclass(eq=False, repr=False)
 class Ensemble:
-    """Many runs at the same times.
+    """Many runs at the same times, as `solve_many` gives them.
+
+    ``runs["I"]`` is shaped (members, times), or (members, groups, times) if the model has groups.
 
     Attributes
     ----------
     t : (times,) array
-    y : (members, states, times) array; ``runs["I"]`` is (members, times)
-        With groups it is (members, groups, times).
-    names : the states that were kept
-    y0, alpha : (members, all states) arrays; `alpha` is NaN where the order varies
-    derivative, variable_order : as in a `Solution`
-    params : the parameters that were given, and those that follow the order, each (members,)
-    ok : (members,) booleans; the others are NaN, and `reasons` says why
+        The times that were kept.
+    y : (members, states, times) array
+        The states that were kept. A member that failed is NaN.
+    names : tuple of str
+        The names of those states.
+    y0, alpha : (members, all states) arrays
+        The initial values and the orders. `alpha` is NaN where the order varies.
+    params : dict of (members,) arrays
+        The starting values of the parameters that were given, and of those that follow the order.
+    method, derivative, variable_order
+        As in a `Solution`.
     """
 
     t: Array
@@ -62,6 +68,7 @@ class Ensemble:
 
     @cached_property
     def ok(self) -> Array:
+        """Whether each member succeeded, shaped (members,). `reasons` explains the others."""
         return (self._outcomes[:, 0] == Status.FINISHED) & np.isnan(self._outcomes[:, 2])
 
     @cached_property
@@ -97,6 +104,7 @@ class Ensemble:
         return plot_fans(self, states, axes)
 
     def save(self, path: PathLike) -> None:
+        """Write the ensemble to a .npz file."""
         if not os.fspath(path).lower().endswith(".npz"):
             raise ValueError(f"{os.fspath(path)}: the name of an ensemble's file ends in .npz")
         facts: dict[str, Any] = {}  # those that a reader of format 1 would overlook
@@ -122,6 +130,7 @@ class Ensemble:
 
     @classmethod
     def load(cls, path: PathLike) -> Ensemble:
+        """Read what `save` wrote."""
         with Archive(path, "ensemble", FORMAT) as archive:
             names, varied = archive.states(), archive.names("param_names")
             t, y0 = archive.numbers("t", None), archive.numbers("y0", None, None)

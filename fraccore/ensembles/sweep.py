@@ -69,24 +69,37 @@ def solve_many(
 
     Parameters
     ----------
-    model, t_span, solve_options
-        As for `solve`, with the methods "radau", "pece" and "rk4". Events must reset, and
-        not be terminal.
-    y0, alpha
-        Broadcast against (members, states), as are `dy0` and each of `initial_derivatives`:
-        one order per member is a column, ``orders[:, None]``. A mapping gives each state one value
+    model, t_span
+        As `rhs` and `t_span` of `solve`.
+    y0, alpha : arrays that broadcast to (members, states), or mappings
+        One order per member is a column, ``orders[:, None]``. A mapping gives each state one value
         or one per member. The members share an order that varies with t, and `params` sweeps
         its parameters.
-    params : mapping of name to one value, or one per member
-    t_eval : the times to keep; 101 evenly spaced ones by default
-    workers : the number of threads
-        By default the cores that this process is bound to, at most OMP_NUM_THREADS.
-    executor : concurrent.futures.Executor
-        Receives the chunks instead, and solves each on one thread.
-    progress : show a progress bar
-    checkpoint : a folder that keeps finished chunks. The same call resumes from it.
-    states : the names of the states to keep; all by default
-    chunk_size : members per chunk
+    params : mapping of name to float or (members,) array, optional
+        Values in place of the model's.
+    t_eval : (times,) array, optional
+        The times to keep. By default they are 101 evenly spaced ones.
+    workers : int, optional
+        The number of threads. By default it is that of the cores that this process is bound to,
+        at most its CPU quota and OMP_NUM_THREADS.
+    executor : concurrent.futures.Executor, optional
+        It receives the chunks instead, and solves each on one thread.
+    progress : bool or float
+        Show a progress bar, as in `solve`.
+    checkpoint : path, optional
+        A folder that keeps finished chunks. The same call resumes from it.
+    states : str or sequence of str, optional
+        The states to keep. By default all are kept.
+    chunk_size : int, optional
+        The number of members in a chunk.
+    **solve_options
+        As for `solve`, with the methods "radau", "pece" and "rk4". `dy0` and each of
+        `initial_derivatives` broadcast like `y0`. Events must reset, and not be terminal.
+
+    Returns
+    -------
+    Ensemble
+        Its `y` is shaped (members, states, times).
     """
     dy0, derivatives = (solve_options.pop(name, None) for name in _DERIVATIVES)
     varying = alpha if is_variable(alpha) else None

@@ -30,20 +30,28 @@ SomeModel = TypeVar("SomeModel", bound="Model")
 class Model:
     """The right-hand sides of D^alpha y = f(t, y), compiled for the native solvers.
 
+    A model is immutable, and can be pickled.
+
     Parameters
     ----------
-    equations : mapping of state name to string or SymPy expression
+    equations : mapping of state name to str or SymPy expression
         Strings take ``+ - * / % ** ^``, comparisons, ``and or not``, ``t``, ``pi``, the
         elementary functions, ``Gamma``, ``where(condition, a, b)``, a delayed state as in
         ``I(t - tau)``, and a derivative of lower order as in ``D(y, 0.5)``.
-    params : mapping of parameter name to value
-    definitions : mapping of name to a sub-expression that equations may use
-    infected : names of the infected states, for the analysis
-    tables : mapping of name to `Table` or pandas Series, which equations call: ``rain(t)``
-    order : the name of a parameter that follows the order, or a mapping of such names to states
+    params : mapping of name to float, optional
+        The parameters and their values.
+    definitions : mapping of name to expression, optional
+        Sub-expressions that the equations may use.
+    infected : sequence of str, optional
+        The infected states, for the analysis.
+    tables : mapping of name to Table or pandas Series, optional
+        Functions given by their values, which the equations call: ``rain(t)``.
+    order : str, or mapping of name to state, optional
+        A parameter that follows the order, or several, each with the state whose order it follows.
         Outside a run its value is that in `params`, or else 1.
-    groups : a count or labels, for states that are named ``S_0, S_1, ...`` or ``S_<label>``
-        ``S`` then stands for all of them, and ``sum(S)`` is their total.
+    groups : int or sequence of labels, optional
+        For states that are named ``S_0, S_1, ...`` or ``S_<label>``. ``S`` then stands for all of
+        them, and ``sum(S)`` is their total.
 
     Examples
     --------
@@ -91,17 +99,23 @@ class Model:
     ) -> Model:
         """The model of a NumPy function ``f(t, y, *params)``, as written for ``solve_ivp``.
 
-        The function is called once with symbols, and then with numbers to check the result.
-
         Parameters
         ----------
-        states : the names of the rows of y
-        params : mapping of name to value
-            Passed by name if the function has those names, and else in this order. An array
-            becomes a parameter per element: ``beta_0, beta_1, ...``.
-        groups : a count or labels
+        function : callable
+            It is called once with symbols, and then with numbers to check the result.
+        states : sequence of str
+            The names of the rows of y.
+        params : mapping of name to float or array, optional
+            They are passed by name if the function has those names, and else in this order. An
+            array becomes a parameter per element: ``beta_0, beta_1, ...``.
+        groups : int or sequence of labels, optional
             y is then shaped (states, groups), and the states are ``S_0`` or ``S_<label>``.
-        infected, order : as for `Model`
+        infected, order : optional
+            As for `Model`.
+
+        Returns
+        -------
+        Model
 
         Examples
         --------
@@ -131,24 +145,28 @@ class Model:
 
     @property
     def states(self) -> tuple[str, ...]:
+        """The names of the states, in the order of the equations."""
         return self._compiled.states
 
     @property
     def params(self) -> Mapping[str, float]:
+        """The value of each parameter, by name. `with_params` changes them."""
         built = self._compiled
         return MappingProxyType(dict(zip(built.params, built.values.tolist(), strict=True)))
 
     @property
     def infected(self) -> tuple[str, ...]:
+        """The names of the states that were given as infected."""
         return self._infected
 
     @property
     def groups(self) -> tuple[str, ...] | None:
-        """Their labels, if the states have groups."""
+        """The labels of the groups, or None if the states have none."""
         return labels_in(self.states) or None
 
     @property
     def tables(self) -> Mapping[str, Table]:
+        """Each `Table` that the equations may call, by name."""
         return MappingProxyType(self._compiled.tables)
 
     @property

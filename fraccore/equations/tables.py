@@ -26,15 +26,18 @@ class Table:
 
     Parameters
     ----------
-    t : (rows,) rising numbers
-        Times, or the values of whatever else the table is called with. A pandas Series may stand
-        for both `t` and `values`.
-    values : (rows,) numbers
-    kind : "linear", "step" or "pchip"
+    t : (rows,) array
+        Rising times, or the values of whatever else the table is called with. A pandas Series may
+        stand for both `t` and `values`.
+    values : (rows,) array
+        The function's values there.
+    kind : {"linear", "step", "pchip"}
         A step table holds each value from its time to the next. "pchip" is smooth, and never
         overshoots its values.
-    outside : "error", "hold" or "periodic"
-        What happens beyond the first and the last time. The period is their difference.
+    outside : {"error", "hold", "periodic"}
+        What happens beyond the first and the last time. "hold" keeps the nearest value.
+        "periodic" repeats from the first time to the last, so end the table with the time at which
+        the period closes.
 
     Examples
     --------

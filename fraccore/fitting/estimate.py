@@ -75,45 +75,68 @@ def fit(
     Parameters
     ----------
     model : Model
-    t : the times of the data, in any order and with any repeats
-        Numbers, dates or pandas periods. With dates, the model's t is days since `t0`.
-    data : mapping or DataFrame
-        For each observed expression in states and parameters, a value per time; NaN if missing.
+        The equations, with the values of the parameters that are not in `params`.
+    t : (times,) numbers, dates or pandas periods
+        The times of the data, in any order and with any gaps or repeats. With dates, the model's t
+        is days since `t0`.
+    data : mapping of expression to (times,) array, or DataFrame
+        The values of each observed expression in states and parameters. NaN and None are missing.
     y0 : sequence, or mapping by state name
         Numbers, `Free`, or formulas in the parameters and the other initial values: ``"N - I"``.
-    alpha : a number or `Free` for all states, or one per state
+    alpha : float or Free, or one per state
         In place of an order, a state's name shares that state's order. Other text, or a function
         of t, is a variable order as in `solve`. Its parameters may be free.
-    params : mapping of name to `Free` or to a fixed value
+    params : mapping of name to Free or float, optional
         The others keep the model's values. A name may be one that only `data`, `y0`, `alpha`,
         `history` or `events` use.
-    t0 : the time of `y0`, where the memory starts. By default the earliest time.
-        A date if `t` holds dates.
-    loss : "squares", "poisson" or "negative_binomial"
-    dy0 : y'(t0), numbers or `Free`, for the states whose order may exceed 1
-    new_cases : "rate" or "total", or a mapping of some series to these
+    t0 : float or date, optional
+        The time of `y0`, where the memory starts. By default it is the earliest time. It is a date
+        if `t` holds dates.
+    loss : {"squares", "poisson", "negative_binomial"}
+        The distribution of the data about the model.
+    dy0 : numbers or Free, optional
+        y'(t0), for the states whose order may exceed 1.
+    new_cases : {"rate", "total"}, or a mapping of some series to these
         The data are counts per interval: the integral of a rate, or the increase of a total.
-    period : the time that each count covers. By default, the day, week, month or quarter
-        that its label names or, for numbers, back to the previous time in `t`.
+    period : float, optional
+        The time that each count covers. By default it is the day, week, month or quarter that its
+        label names or, for numbers, the time since the previous one in `t`.
     profile : bool
-        Intervals from the profile likelihood, not from the curvature at the optimum.
-    starts, seed : the number of starting points, and the seed that places them
-        By default 4 more than twice the number of free values.
-    history, events : as in `solve`. No event may be terminal.
-    initial_derivatives : [y', y'', ...] at t0, each like `dy0`, for orders above 2
-    derivative : as in `solve`
-        A count whose interval begins at t0 includes the jump there.
-    cumulative : True, or some series
+        Take the intervals from the profile likelihood, not from the curvature at the optimum.
+    starts : int, optional
+        The number of starting points. By default it is 4 more than twice the number of free values.
+    seed : int
+        It places the starting points.
+    history, events : optional
+        As in `solve`. No event may be terminal.
+    initial_derivatives : sequence, each entry like `dy0`
+        [y', y'', ...] at t0, where an order may exceed 2.
+    derivative : optional
+        As in `solve`. A "total" count whose interval begins at t0 includes the jump there.
+    cumulative : bool, or a sequence of some series
         Their data are running totals. With `new_cases`, a count spans any gap between two.
-    weights : one per time, or a mapping of series to these or to a number
-        With "squares" a weight divides the variance. A count of weight 2 counts twice.
-    workers : the number of threads, by default as in `solve_many`. The result is the same for any.
-    progress : show a progress bar
+    weights : (times,) array, or a mapping of series to such an array or to a number
+        With "squares" a weight divides the variance. A count of weight 2 counts twice, and a
+        weight of 0 leaves a value out.
+    workers : int, optional
+        The number of threads, by default as in `solve_many`. The result is the same to the last
+        bit for any number.
+    progress : bool
+        Show a progress bar.
+
+    Returns
+    -------
+    Fit
 
     Raises
     ------
     SolverError
         If the model cannot be solved at any starting point.
+
+    References
+    ----------
+    Raue et al. (2009), Structural and practical identifiability analysis of partially observed
+    dynamical models by exploiting the profile likelihood, Bioinformatics 25, 1923-1929.
 
     Examples
     --------

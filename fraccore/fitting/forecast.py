@@ -37,11 +37,15 @@ class Forecast:
 
     Attributes
     ----------
-    t : the times, as they were given
-    median, low, high : for each series, an array in the order of `t`
-        A value observed then should lie from `low` to `high` with the probability `level`.
+    t : sequence
+        The times, as they were given.
+    median, low, high : dict of (times,) arrays
+        For each series, in the order of `t`. A value observed then should lie from `low` to `high`
+        with the probability `level`.
     level : float
-    notes : what to know before trusting the bands
+        That probability.
+    notes : sequence of str
+        What to know before trusting the bands.
     """
 
     def __init__(

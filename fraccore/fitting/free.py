@@ -8,10 +8,16 @@ from .._support.arrays import real_number
 
 @dataclass(frozen=True)
 class Free:
-    """A value for `fit` to estimate, from `low` to `high`. Either may be infinite.
+    """A value for `fit` to estimate. Each place that holds a `Free` is a value of its own.
 
-    `start` is one of the points from which the search sets out. Without it, a parameter starts
-    from its value in the model and an initial value from the data, if the bounds allow.
+    Parameters
+    ----------
+    low, high : float
+        The bounds. They may span decades, include 0 or be infinite. Those of an order lie in
+        [0.01, 10].
+    start : float, optional
+        One of the points from which the search sets out. Without it, a parameter starts from its
+        value in the model and an initial value from the data, if the bounds allow.
     """
 
     low: float

@@ -46,23 +46,39 @@ class Summary(str):
 
 
 class Fit:
-    """The best fit and what is known about it.
+    """The best fit that `fit` found, and what is known about it.
 
     Attributes
     ----------
-    params, y0 : dict by name, free and fixed alike
-    alpha : float, or a (states,) array if the orders were given per state
-        A variable order is kept as it was given; its parameters are in `params`.
-    derivative : "caputo", or the `AtanganaBaleanu` or `CaputoFabrizio` that was used
-    estimates, intervals : each free value, and its 95% interval (low, high)
-        The names are as in ``beta``, ``y0[I]``, ``alpha`` and ``alpha[I]``.
-    on_bound, unidentifiable : names of free values
+    params, y0 : dict of float
+        All values by name, free and fixed alike.
+    alpha : float, or (states,) array if the orders were given per state
+        A variable order is kept as it was given, and its parameters are in `params`.
+    derivative : "caputo", AtanganaBaleanu or CaputoFabrizio
+        The derivative that was used.
+    estimates, intervals : dict
+        Each free value, and its 95% interval (low, high). The names are as in ``beta``, ``y0[I]``,
+        ``dy0[I]``, ``d2y0[I]``, ``alpha`` and ``alpha[I]``. A common order is ``alpha[all]`` if a
+        free parameter is called ``alpha``.
+    on_bound, unidentifiable : sequence of str
+        The free values that lie on a bound, and those that the data do not determine.
     rmse, aic : float
-    noise : each series' standard deviation or dispersion; empty for the Poisson loss
-    fitted : for each series, the model's values in the order of `t`; NaN where no datum was used
-    model, solution : the fitted `Model`, and its `Solution` from t0 to the last time
-    order_one : the ordinary fit, at order 1; None if this is that fit, or if `notes` says why not
-    notes : the statements at the end of `summary`
+        Both are over all values used. The AIC counts the free values and each entry of `noise`
+        that was estimated.
+    noise : dict of float
+        Each series' standard deviation or dispersion. It is empty for the Poisson loss.
+    fitted : dict of (times,) arrays
+        For each series, the model's values in the order of `t`. They are NaN where no datum was
+        used.
+    model : Model
+        The model with the fitted parameters.
+    solution : Solution
+        Its solution from t0 to the last time.
+    order_one : Fit or None
+        The fit with every order 1. It is None if all orders are fixed at 1, the solver fails there,
+        an order may exceed 2, or the equations hold ``D``.
+    notes : sequence of str
+        The statements at the end of `summary`.
     """
 
     derivative: Derivative = "caputo"
@@ -115,17 +131,26 @@ class Fit:
 
     @property
     def covariance(self) -> Array:
-        """Of the `estimates`, in their order, from the curvature at the optimum without bounds.
+        """The covariance of the `estimates`, shaped (free values, free values), in their order.
 
-        A value that the data leave open has the variance inf, and the covariances NaN.
+        It comes from the curvature at the optimum, without the bounds. A value that the data leave
+        open has the variance inf, and the covariances NaN.
         """
         with np.errstate(all="ignore"):
             return covariance(self._likelihood.search)
 
     def interval(self, expression: Expression) -> tuple[float, float]:
-        """The 95% profile-likelihood interval of "R0", or of an expression such as "1/gamma".
+        """The 95% profile-likelihood interval of a quantity that follows from the free values.
 
-        It may hold parameters, R0 and a common alpha. A name in `intervals` gives that entry.
+        Parameters
+        ----------
+        expression : str or SymPy expression
+            "R0", or an expression in parameters, R0 and a common alpha, such as ``"1 - 1/R0"``.
+            A name in `intervals` gives that entry.
+
+        Returns
+        -------
+        low, high : float
         """
         if str(expression) in self.intervals:
             return self.intervals[str(expression)]
@@ -133,10 +158,17 @@ class Fit:
             return expression_interval(self._likelihood.search, expression)
 
     def log_likelihood(self, values: ArrayLike | Mapping[str, ArrayLike]) -> float | Array:
-        """At other free values, with each series' noise at its best for them.
+        """The log-likelihood at other free values, with each series' noise at its best for them.
 
-        `values` is in the order of `estimates`, or a mapping of those that differ from them.
-        Several rows give an array. It is -inf outside the bounds, and where the solver fails.
+        Parameters
+        ----------
+        values : (free values,) or (rows, free values) array, or mapping by name
+            In the order of `estimates`. A mapping needs only those that differ from them.
+
+        Returns
+        -------
+        float or (rows,) array
+            It is -inf outside the bounds, and where the solver fails.
         """
         return self._likelihood(values)
 
@@ -153,16 +185,27 @@ class Fit:
 
         Parameters
         ----------
-        t : numbers, dates or periods, as in `fit`. The memory runs from the fit's `t0`.
-        level : the probability that a band holds the value observed then
-        draws, seed : the number of simulated futures, and their seed
-        weights : those of the values at `t`, after least squares with unequal weights
+        t : (times,) numbers, dates or periods
+            As in `fit`. The memory runs from the fit's `t0`.
+        level : float
+            The probability that a band holds the value observed then.
+        draws, seed : int
+            The number of simulated futures, and their seed.
+        weights : optional
+            Those of the values at `t`, after least squares with unequal weights.
+
+        Returns
+        -------
+        Forecast
         """
         with np.errstate(all="ignore"):
             return forecast(self, self._likelihood.search, t, level, draws, seed, weights)
 
     def to_frame(self) -> DataFrame:
-        """A pandas DataFrame with a row for each free value."""
+        """A pandas DataFrame with a row for each free value.
+
+        Its columns are estimate, standard_error, low, high, on_bound and identifiable.
+        """
         pandas = require("pandas", "data")
         errors = np.sqrt(self.covariance.diagonal()) if self._kept else np.nan
         columns = {
@@ -183,7 +226,7 @@ class Fit:
         return Summary("\n\n".join(filter(None, [title, *tables, bullets(self.notes)])))
 
     def plot(self) -> Figure:
-        """For each series, the data with the fit and the fit at order 1, above the residuals."""
+        """Draw each series with the fit and the fit at order 1, above standardised residuals."""
         from ..plotting.fits import plot_fit
 
         return plot_fit(self)

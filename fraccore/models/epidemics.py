@@ -18,7 +18,15 @@ class _ShippedModel(Model):
 
 
 class SIR(_ShippedModel):
-    """Susceptible, infected, recovered, in a closed population of size N."""
+    """Susceptible, infected and recovered, in a closed population of size N.
+
+    The states are S, I and R.
+
+    Parameters
+    ----------
+    **params : float
+        Values in place of ``beta=0.4``, ``gamma=0.1`` and ``N=1000``.
+    """
 
     def __init__(self, **params: float) -> None:
         equations = {"S": "-beta*S*I/N", "I": "beta*S*I/N - gamma*I", "R": "gamma*I"}
@@ -26,7 +34,15 @@ class SIR(_ShippedModel):
 
 
 class SEIR(_ShippedModel):
-    """SIR with an exposed state, which is left at the rate sigma."""
+    """SIR with an exposed state, which is left at the rate sigma.
+
+    The states are S, E, I and R.
+
+    Parameters
+    ----------
+    **params : float
+        Values in place of ``beta=0.4``, ``sigma=0.2``, ``gamma=0.1`` and ``N=1000``.
+    """
 
     def __init__(self, **params: float) -> None:
         equations = {
@@ -40,10 +56,19 @@ class SEIR(_ShippedModel):
 
 
 class Dengue(_ShippedModel):
-    """Human hosts and mosquito vectors (Al-Sulami, El-Shahed, Nieto and Shammakh 2014).
+    """Dengue in humans (S_h, I_h, R_h) and mosquitoes (S_v, I_v).
 
-    The paper gives no recruitment A. Unless it is given here it is mu_h*N_h, which keeps the
+    The paper gives no recruitment A. Unless it is given here it is ``mu_h*N_h``, which keeps the
     human population at N_h. `with_params` changes only the parameters that it names.
+
+    Parameters
+    ----------
+    **params : float
+        Values of A, B, N_h, b, beta_h, beta_v, gamma, mu_h or mu_v, in place of the paper's.
+
+    References
+    ----------
+    Al-Sulami, El-Shahed, Nieto and Shammakh (2014), On Fractional Order Dengue Epidemic Model.
     """
 
     def __init__(self, **params: float) -> None:
@@ -72,7 +97,19 @@ class Dengue(_ShippedModel):
 
 
 class Leptospirosis(_ShippedModel):
-    """Humans and animal vectors, with the values of Khan et al. 2014."""
+    """Leptospirosis in humans (S_h, I_h, R_h) and animal vectors (S_v, I_v).
+
+    Parameters
+    ----------
+    **params : float
+        Values of b_1, b_2, beta_1, beta_2, beta_3, mu_h, delta_h, gamma_h, lambda_h, gamma_v or
+        delta_v, in place of the paper's.
+
+    References
+    ----------
+    Khan, Saddiq, Islam, Khan and Ching (2014), Epidemic Model of Leptospirosis Containing
+    Fractional Order.
+    """
 
     def __init__(self, **params: float) -> None:
         equations = {
@@ -99,10 +136,21 @@ class Leptospirosis(_ShippedModel):
 
 
 class Tuberculosis(_ShippedModel):
-    """Susceptible, latent and active tuberculosis (Atangana and Bildik 2013).
+    """Susceptible (S), latent (I_L) and active (I_A) tuberculosis.
 
-    The paper adds delta*S although delta is a death rate. Here it is subtracted, unless
-    `as_published` is true. The paper's incidence alpha is `beta`.
+    Parameters
+    ----------
+    as_published : bool
+        The paper adds ``delta*S`` although delta is a death rate. Here it is subtracted, unless
+        this is true.
+    **params : float
+        Values of v, f, N, beta, delta, T_A, T_L, P, beta_A or epsilon, in place of the paper's.
+        Its incidence alpha is `beta` here.
+
+    References
+    ----------
+    Atangana and Bildik (2013), Approximate Solution of Tuberculosis Disease Population Dynamics
+    Model, Abstract and Applied Analysis 2013, 759801.
     """
 
     def __init__(self, *, as_published: bool = False, **params: float) -> None:

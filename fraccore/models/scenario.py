@@ -41,10 +41,21 @@ _ADDED = {"max_step", "first_step", "history", "delays", "initial_derivatives", 
 class Scenario:
     """A problem that can be solved, saved as TOML, and given to the command line.
 
-    `y0` and `dy0` become tuples in the order of the states, and so does each of
-    `initial_derivatives`. `alpha` becomes one order or such a tuple; an order that varies is text.
-    `options` holds arguments of `solve`, such as `method`, `rtol`, `derivative`, `events` and
-    `history`, but no functions. `start_date` is the date at which `y0` holds; t is then in days.
+    Each argument is kept as an attribute. Values per state become tuples in the states' order.
+
+    Parameters
+    ----------
+    model : Model
+        The equations and their parameters.
+    y0, t_span, alpha, dy0, initial_derivatives
+        As for `fraccore.solve`. An order that varies must be text.
+    options : mapping, optional
+        Further arguments of `fraccore.solve`, such as `method`, `rtol`, `derivative`, `events` and
+        `history`, but no functions. None leaves one unset.
+    title, notes : str
+        Text that describes the scenario.
+    start_date : date or str, optional
+        The date at which `y0` holds. t is then in days.
     """
 
     model: Model
@@ -103,7 +114,17 @@ class Scenario:
         )
 
     def solve(self, **overrides: Any) -> Solution:
-        """Solve it. Overrides are arguments of `solve`, or parameters, alone or as `params`."""
+        """Solve the scenario.
+
+        Parameters
+        ----------
+        **overrides
+            Arguments of `fraccore.solve`, or values of parameters, alone or in a mapping `params`.
+
+        Returns
+        -------
+        Solution
+        """
         params = dict(overrides.pop("params", {}))
         arguments = _ARGUMENTS - _ADDED.intersection(self.model.params)
         params.update({name: overrides.pop(name) for name in overrides.keys() - arguments})
@@ -117,10 +138,12 @@ class Scenario:
         return solve(self.model.with_params(**params), **(stored | options | overrides))
 
     def save(self, path: PathLike) -> None:
+        """Write the scenario to a TOML file."""
         scenario_file.write(path, self)
 
     @classmethod
     def load(cls, path: PathLike) -> Scenario:
+        """Read a scenario from a TOML file."""
         return scenario_file.read(path, cls)
 
 
@@ -147,7 +170,17 @@ def shipped_names() -> list[str]:
 
 
 def scenario(name: str) -> Scenario:
-    """One of the scenarios that ship; `fraccore list` shows them."""
+    """One of the scenarios that ship.
+
+    Parameters
+    ----------
+    name : str
+        A name that ``fraccore list`` shows, such as "dengue".
+
+    Returns
+    -------
+    Scenario
+    """
     if name not in (names := shipped_names()):
         is_file = isinstance(name, str | os.PathLike) and os.path.isfile(name)
         hint = "Scenario.load reads a file." if is_file else suggestion(name, names)

@@ -59,7 +59,8 @@ def fractional_derivative(
 
     References
     ----------
-    Beylkin and Monzon (2010), Applied and Computational Harmonic Analysis 28, 131-149.
+    Beylkin and Monzón (2010), Approximation by exponential sums revisited, Applied and
+    Computational Harmonic Analysis 28, 131-149.
     """
     order = checked_order(alpha)
     if not isinstance(kind, str) or kind not in _KINDS:
@@ -109,7 +110,8 @@ def fractional_integral(
 
     References
     ----------
-    Beylkin and Monzon (2010), Applied and Computational Harmonic Analysis 28, 131-149.
+    Beylkin and Monzón (2010), Approximation by exponential sums revisited, Applied and
+    Computational Harmonic Analysis 28, 131-149.
     """
     order = checked_order(alpha)
     times, rows = checked_samples(values, t, fewest=2)

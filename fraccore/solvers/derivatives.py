@@ -51,16 +51,18 @@ class AtanganaBaleanu(Nonsingular):
 
     Parameters
     ----------
-    normalization : B, a positive number or an expression in `alpha`
-        By default ``1 - alpha + alpha/Gamma(alpha)``. At order 1 it is always 1.
-    start : "jump" or "continuous"
+    normalization : float or str, optional
+        B, as a positive number or an expression in `alpha`. By default it is
+        ``1 - alpha + alpha/Gamma(alpha)``. At order 1 it is always 1.
+    start : {"jump", "continuous"}
         The solution jumps at t0 unless f is 0 there. "continuous" takes that term out.
 
     References
     ----------
-    Atangana and Baleanu (2016), Thermal Science 20, 763-769.
-    Diethelm, Garrappa, Giusti and Stynes (2020), Fractional Calculus and Applied Analysis 23,
-    610-634.
+    - Atangana and Baleanu (2016), New fractional derivatives with nonlocal and non-singular kernel,
+      Thermal Science 20, 763-769.
+    - Diethelm, Garrappa, Giusti and Stynes (2020), Why fractional derivatives with nonsingular
+      kernels should not be used, Fractional Calculus and Applied Analysis 23, 610-634.
     """
 
     name = "atangana-baleanu"
@@ -75,7 +77,8 @@ class CaputoFabrizio(Nonsingular):
 
     References
     ----------
-    Caputo and Fabrizio (2015), Progress in Fractional Differentiation and Applications 1, 73-85.
+    Caputo and Fabrizio (2015), A new definition of fractional derivative without singular kernel,
+    Progress in Fractional Differentiation and Applications 1, 73-85.
     """
 
     name = "caputo-fabrizio"

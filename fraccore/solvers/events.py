@@ -31,13 +31,20 @@ if TYPE_CHECKING:
 class Event(NamedTuple):
     """An event of `solve`, with SciPy's `terminal` and `direction`, and an optional reset.
 
-    `condition` is an expression such as ``"I - 100"`` or a function ``g(t, y, *args)``, and the
-    event is its crossing of zero; or it is a comparison such as ``"I > 100"``, and the event is
-    its becoming true. `terminal` is True, or the occurrence that ends the run. A positive
-    `direction` counts rising crossings only, and a negative one falling crossings.
-
-    `reset` maps states and parameters to their new values, as expressions that all see the values
-    before; or it is a function ``(t, y, *args)`` that returns the new states.
+    Parameters
+    ----------
+    condition : str or callable
+        An expression such as ``"I - 100"`` or a function ``g(t, y, *args)``, and the event is its
+        crossing of zero. Or a comparison such as ``"I > 100"``, and the event is its becoming true.
+    terminal : bool or int
+        True, or the number of the occurrence that ends the run.
+    direction : float
+        If positive, only rising crossings count. If negative, only falling ones do.
+    reset : mapping or callable, optional
+        The new values of states and parameters, as expressions that all see the values before. Or
+        a function ``(t, y, *args)`` that returns the new states.
+    times : tuple of float, optional
+        The times of an event without a condition, which `Event.at` makes.
 
     Examples
     --------

@@ -51,20 +51,30 @@ class Origin(Protocol):
 class Solution:
     """A solved equation, as `solve` and `Solution.load` give it.
 
+    ``sol["I"]`` is one state, shaped (times,), or (groups, times) if the model has groups.
+
     Attributes
     ----------
     t : (times,) array
         The solver's steps, or `t_eval`. Among the steps the time of a jump stands twice, with the
         states before and after it.
     y : (states, times) array
-    names : the states' names; ``sol["I"]`` is one row of `y`, or with groups (groups, times)
-    alpha : (states,) array of orders; NaN if loaded from CSV, or where the order varies
-    variable_order : each state's order as text if any varies, and else None
-    derivative : its name, with any conventions that were chosen
+        The states at those times.
+    names : tuple of str
+        The name of each row of `y`.
+    alpha : (states,) array
+        The orders. They are NaN if loaded from CSV, or where the order varies.
+    variable_order : tuple of str, or None
+        Each state's order as text, if any varies.
+    derivative : str
+        Its name, with any conventions that were chosen.
     method : str
-    stats : steps, evaluations and other counts
-    t_events, y_events : for each event, the times and the states (occurrences, states)
-        None if the run had no events.
+        The method that was used.
+    stats : dict
+        The counts `steps` and `evaluations`, also as attributes. "radau" adds `rejected`,
+        `jacobians` and `factorizations`, and a fixed-step method its step `h`.
+    t_events, y_events : lists of arrays, or None without events
+        For each event, its times (occurrences,) and the states (occurrences, states).
     """
 
     t_events: list[Array] | None = None
@@ -125,11 +135,22 @@ class Solution:
         labels: Sequence[str] | None = None,
         axes: Axes | Sequence[Axes] | None = None,
     ) -> Figure:
-        """A panel per state, with `others` beside this solution in one legend.
+        """Draw a panel per state. With groups, a panel has a curve for each, or else their total.
 
-        With groups, a panel has a curve for each, or their total if it has to share the panel.
-        `labels` names the curves, which otherwise show their orders. `axes` is one Matplotlib
-        Axes per state, or a single one for all.
+        Parameters
+        ----------
+        *others : Solution
+            Further solutions, drawn beside this one with one legend. Groups are then added up.
+        states : str or sequence of str, optional
+            The states to draw.
+        labels : sequence of str, optional
+            The names of the curves, which otherwise show their orders.
+        axes : Axes or sequence of Axes, optional
+            One Matplotlib panel per state, or a single one for all.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
         """
         from ..plotting.solutions import plot_solutions
 

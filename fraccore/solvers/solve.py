@@ -82,48 +82,76 @@ def solve(
 
     Parameters
     ----------
-    rhs : Model, callable ``f(t, y, *args)``, or ``scipy.LowLevelCallable``
-        The last is ``int (double t, const double *y, double *out, void *data)`` and returns 0.
+    rhs : Model, callable or scipy.LowLevelCallable
+        The right-hand side. A callable is ``f(t, y, *args)``, and takes and returns (states,)
+        arrays. A native one is ``int (double t, const double *y, double *out, void *data)``, and
+        returns 0.
     t_span : (t0, t_end)
         The memory starts at t0. With a terminal event, t_end may be infinite.
-    y0 : number, sequence, or mapping by state name
-    alpha : one order or one per state, each in (0, 10]
-        An order that varies is an expression or a function of t, in (0, 1].
-    derivative : "caputo", "atangana-baleanu" or "caputo-fabrizio"
-        For "radau". `AtanganaBaleanu` and `CaputoFabrizio` choose their conventions.
-    method : "radau", "pece", "msgdtm" or "rk4"
-        The default adapts its steps to the tolerance, stiff or not. The others need `h`.
-    t_eval : sorted times
-        Keep only these. Otherwise every step is kept, and ``sol(t)`` works between them.
-    dy0 : y'(t0), for the states whose order exceeds 1
-    initial_derivatives : [y', y'', ...] at t0, each shaped like `y0`
-        In place of `dy0`, for orders above 2.
-    history : number, expression in t, or function of t; or one per state, or a mapping
-        The states before t0, for delays. By default they are `y0`, which a history need not meet.
-    delays : the lags of a function, as numbers or expressions in t
-        It is then ``f(t, y, lagged, *args)``, with `lagged` shaped (states, delays).
-    rtol, atol : number, or one per state
-        For "radau": the error is kept near ``atol + rtol * abs(y)``.
-    jac, jac_sparsity, vectorized, events
-        For "radau", as in SciPy's ``solve_ivp``. An event may also be a string, or an
-        `Event`, which can reset states and parameters.
-    breakpoints : times
-        For "radau": where a callable jumps. Those of a `Model` are read off its equations.
-    max_step, first_step : float
-        For "radau": upper bounds. A function's pulse is seen if it lasts a fifth of `max_step`.
-    h : the step
-        It shrinks until it divides the span.
+    y0 : float, (states,) array or mapping by name
+        The initial values.
+    alpha : float, or one per state
+        The order, in (0, 10], and at least 0.01 for "radau". An order that varies is an expression
+        or a function of t, with values in (0, 1].
+    method : {"radau", "pece", "msgdtm", "rk4"}
+        The default adapts its steps to the tolerance, stiff or not. The others need `h`. An option
+        that the method cannot use is refused.
+    t_eval : (times,) array, optional
+        The sorted times to keep. Otherwise every step is kept, and ``sol(t)`` works between them.
+    dy0 : like `y0`, optional
+        y'(t0), for the states whose order exceeds 1.
+    args : tuple
+        Further arguments of a callable.
+    rtol, atol : float, or one per state
+        For "radau": the error of each step is kept below ``atol + rtol * abs(y)``.
+    jac : callable or (states, states) matrix, optional
+        For "radau": the Jacobian, dense or sparse, as in SciPy's ``solve_ivp``.
+    breakpoints : sequence of float
+        For "radau": the times at which a callable jumps. Those of a `Model` are found.
+    events : str, callable or Event, or a list of them
+        For "radau", as in ``solve_ivp``. An `Event` can also reset states and parameters.
+    vectorized : bool
+        For "radau", as in ``solve_ivp``.
+    h : float
+        The step of a fixed-step method. It shrinks until it divides the span.
     corrections : int
-        For "pece". 0 is the explicit rectangle rule.
+        For "pece": the number of corrector passes. 0 is the explicit rectangle rule.
     terms : int
         For "msgdtm": the highest power.
     progress : bool or float
         Show a progress bar; with a float, only after that many seconds.
+    max_step, first_step : float
+        For "radau": upper bounds. A function's pulse is seen if it lasts a fifth of `max_step`.
+    history : float, expression or function of t; or one per state, or a mapping
+        The states before t0, for delays. By default they are `y0`, which a history need not meet.
+    delays : sequence of floats or expressions in t
+        The lags of a callable. It is then ``f(t, y, lagged, *args)``, with `lagged` shaped
+        (states, delays).
+    initial_derivatives : sequence, each entry like `y0`
+        [y', y'', ...] at t0, in place of `dy0`, for orders above 2.
+    derivative : {"caputo", "atangana-baleanu", "caputo-fabrizio"}
+        For "radau". An `AtanganaBaleanu` or a `CaputoFabrizio` also chooses the conventions.
+    jac_sparsity : (states, states) matrix, optional
+        For "radau": where the Jacobian of a callable may be nonzero, as in ``solve_ivp``.
+
+    Returns
+    -------
+    Solution
+        Its `y` is shaped (states, times).
 
     Raises
     ------
     SolverError
         If the run cannot go on. Its `solution` is the part already computed.
+
+    References
+    ----------
+    - Beylkin and Monzón (2010), Approximation by exponential sums revisited, Applied and
+      Computational Harmonic Analysis 28, 131-149. The memory is kept as such a sum.
+    - Hairer and Wanner (1996), Solving Ordinary Differential Equations II. At order 1, "radau" is
+      their Radau IIA.
+    - Diethelm, Ford and Freed (2002), A predictor-corrector approach for the numerical solution of
+      fractional differential equations, Nonlinear Dynamics 29, 3-22. This is "pece".
 
     Examples
     --------

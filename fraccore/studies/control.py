@@ -30,16 +30,20 @@ if TYPE_CHECKING:
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
 class OptimalControl:
-    """The best controls that were found.
+    """The best controls that `optimal_control` found.
 
     Attributes
     ----------
-    cost : that of solving again with `controls`
-    controls : a linear `Table` for each, by name; ``controls["u"](t)`` gives its values
-    solution : with these controls
-    uncontrolled, uncontrolled_cost
-        With each control at 0, or at the model's value if its bounds exclude 0. None if that fails.
-    settled : whether a finer grid no longer changed the cost
+    controls : dict of Table
+        Each control by name, as a linear table. ``controls["u"](t)`` gives its values.
+    solution : Solution
+        The result of solving again with these controls.
+    cost : float
+        The cost of that solution.
+    uncontrolled, uncontrolled_cost : Solution and float, or None if that run fails
+        The same with each control at 0, or at the model's value if its bounds exclude 0.
+    settled : bool
+        Whether the cost stopped changing as the grid was refined.
     """
 
     cost: float
@@ -74,11 +78,17 @@ def optimal_control(
 
     Parameters
     ----------
-    scenario : Scenario, or a Model with `alpha`, `t_span` and `y0`
-    controls : mapping of parameter to its bounds (low, high), which may be infinite
-    running_cost, final_cost : expressions in the states, the parameters and t
-        The integral is the ordinary one, at any order.
-    rtol : the grid is refined until the cost changes by less than this share
+    scenario : Scenario or Model
+        A scenario's events must reset and not be terminal, and none may reset a control.
+    controls : mapping of name to (low, high)
+        The parameters that may vary in time, and their bounds, which may be infinite.
+    running_cost, final_cost : str or SymPy expression
+        Expressions in the states, the parameters and t. The integral is the ordinary one, at any
+        order.
+    alpha, t_span, y0
+        As in `solve`. A `Model` needs them, and a scenario brings its own.
+    rtol : float
+        The controls' grid is refined until the cost changes by less than this share.
 
     Returns
     -------

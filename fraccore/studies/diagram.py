@@ -43,12 +43,19 @@ _SEARCHED = (0.0131, 0.2617, 0.5113, 0.7409, 0.9871)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Bifurcation:
-    """The non-negative equilibria as one parameter varies.
+    """The non-negative equilibria as one parameter varies, as `bifurcation` gives them.
 
     Attributes
     ----------
-    branches : each has `values`, `y` shaped (states, points), and `stable`
-    points : by rising value; each has `kind`, `value`, `y` and `direction`
+    parameter : str
+        The name of that parameter.
+    branches : list
+        Each branch has the parameter's `values` (points,), the equilibria `y` (states, points) and
+        the booleans `stable` (points,). ``branch["I"]`` is one row of `y`.
+    points : list
+        The special points, by rising value. Each has a `kind` ("transcritical", "fold" or "hopf"),
+        the parameter's `value`, the state `y` (states,) and a `direction`. That is "forward" or
+        "backward" at a transcritical point, and else None.
     """
 
     parameter: str
@@ -101,10 +108,18 @@ def bifurcation(
 
     Parameters
     ----------
-    alpha : one order or one per state; by default a scenario's
-        Stability and Hopf points depend on it.
-    y0 : initial values, which fix conserved totals; by default a scenario's
-    infected, derivative : as for `equilibria`
+    model : Model or Scenario
+        A scenario brings its own `alpha`, `y0` and `derivative`.
+    parameter : str
+        The parameter that varies.
+    span : (low, high)
+        Its range.
+    alpha : float, or one per state
+        The order. Stability and Hopf points depend on it.
+    y0 : (states,) array or mapping by name, optional
+        Initial values, which fix conserved totals.
+    infected, derivative : optional
+        As for `equilibria`.
 
     Returns
     -------

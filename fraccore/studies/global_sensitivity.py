@@ -34,15 +34,24 @@ _SPARE_SAMPLES = 8  # beyond the number of factors, for any estimate at all
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sensitivity:
-    """By the factors' names. A value is a number, or an array over `t`; NaN if nothing varies.
+    """The result of `sensitivity`. Printed, it is a table.
+
+    Each index is a float, or a (times,) array. It is NaN where the output does not vary.
 
     Attributes
     ----------
-    indices : partial rank correlations, or first-order Sobol indices
-    intervals : (low, high) of each
-    total, total_intervals : the same for total Sobol indices, or None
-    t : the times, or None if the output is one number
-    samples, failed : how many samples were used, and how many runs had no output
+    method, output : str
+        The method, and the name of the output.
+    indices : dict by factor
+        Partial rank correlations, or first-order Sobol indices.
+    intervals : dict by factor
+        The interval (low, high) of each.
+    total, total_intervals : dicts by factor, or None
+        The same for total Sobol indices.
+    t : (times,) array or None
+        The times, unless the output is one number.
+    samples, failed : int
+        How many samples were used, and how many runs had no output.
     """
 
     method: str
@@ -97,16 +106,28 @@ def sensitivity(
 
     Parameters
     ----------
-    factors : mapping of a parameter, or a state's initial value, to (low, high) or a distribution
-    output : "R0", a state's name, or a function of the `Ensemble`
-        A state gives indices over time. A function returns (members,) or (members, times).
-    method : "prcc" or "sobol"
-        Partial rank correlation on a Latin hypercube, or Sobol indices. The second rounds `samples`
-        up to a power of 2, and takes that many runs for each factor and twice more.
-    alpha : the order, by default a scenario's. A tuple (low, high) makes it a factor.
-    y0 : by default a scenario's
-    level : of the intervals
-    options : for `solve_many`, such as `t_span` and `t_eval`; for R0, `infected`
+    model : Model or Scenario
+        A scenario brings its own `y0`, `alpha` and span.
+    factors : mapping of name to (low, high) or a distribution of scipy.stats
+        The parameters, and the states whose initial values vary.
+    output : str or callable
+        "R0", a state's name, or a function of the `Ensemble`. A state gives indices over time.
+        A function returns an array shaped (members,) or (members, times).
+    method : {"prcc", "sobol"}
+        Partial rank correlation on a Latin hypercube, or Sobol indices.
+    samples : int
+        The number of samples. "sobol" rounds it up to a power of 2, and takes that many runs for
+        each factor and twice more.
+    seed : int
+        It places the samples.
+    alpha : float, a list with one per state, or a tuple (low, high)
+        The order. A tuple makes it a factor.
+    y0 : (states,) array or mapping by name, optional
+        The initial values.
+    level : float
+        The confidence level of the intervals.
+    **options
+        For `solve_many`, such as `t_span` and `t_eval`. For R0, `infected`.
 
     Returns
     -------
@@ -114,8 +135,8 @@ def sensitivity(
 
     References
     ----------
-    Marino, Hogue, Ray and Kirschner (2008), Journal of Theoretical Biology 254, 178-196.
-    Saltelli et al. (2010), Computer Physics Communications 181, 259-270.
+    - Marino, Hogue, Ray and Kirschner (2008), Journal of Theoretical Biology 254, 178-196.
+    - Saltelli et al. (2010), Computer Physics Communications 181, 259-270.
     """
     if not isinstance(model, Model | Scenario):
         raise TypeError(f"sensitivity needs a Model or a Scenario, not {type(model).__name__}")

@@ -45,8 +45,22 @@ def series(
     """The terms 0 to `terms` of the solution's series about t = 0.
 
     With a constant first guess, the homotopy perturbation method, the homotopy decomposition
-    method and the one-step differential transform all give this series. The arguments are those
-    of `solve`, but the derivative must be Caputo's and the orders constant.
+    method and the one-step differential transform all give this series.
+
+    Parameters
+    ----------
+    model : Model
+        Its equations must have a power series at the start.
+    y0, alpha, dy0
+        As in `solve`, with constant orders up to 2.
+    terms : int
+        The number of the last term.
+    derivative : {"caputo"}
+        Any other is refused.
+
+    Returns
+    -------
+    Series
 
     Examples
     --------
@@ -92,9 +106,12 @@ class Series:
 
     Attributes
     ----------
-    names : the states' names
-    alpha : (states,) array of orders
-    terms : the number of the last term
+    names : tuple of str
+        The names of the states.
+    alpha : (states,) array
+        Their orders.
+    terms : int
+        The number of the last term.
     """
 
     def __init__(
