@@ -16,4 +16,4 @@ result = fc.fit(
     profile=True,
 )
 print(result.summary())
-result.plot().savefig("boarding_school.png", dpi=150)
+result.plot().savefig("boarding_school.png", dpi=100)

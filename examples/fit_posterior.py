@@ -1,6 +1,7 @@
-"""Sample the posterior of an influenza outbreak's rates with emcee (pip install emcee)."""
+"""Sample the posterior of an influenza outbreak's rates with emcee. Writes posterior.png."""
 
 import emcee
+import matplotlib.pyplot as plt
 import numpy as np
 
 import fraccore as fc
@@ -24,3 +25,12 @@ beta, gamma = sampler.get_chain(discard=50, flat=True).T
 low, median, high = np.quantile(beta / gamma, [0.025, 0.5, 0.975])
 print(f"R0 = {median:.2f}, with the 95% credible interval {low:.2f} to {high:.2f}")
 print("The profile likelihood gives {:.2f} to {:.2f}".format(*result.interval("beta/gamma")))
+
+figure, (cloud, histogram) = plt.subplots(1, 2, figsize=(8, 3.2), layout="constrained")
+cloud.plot(beta, gamma, ".", markersize=3, alpha=0.3)
+cloud.set(xlabel=r"infection rate $\beta$", ylabel=r"recovery rate $\gamma$")
+histogram.hist(beta / gamma, 30, density=True)
+histogram.axvspan(low, high, color="0.9", zorder=0, label="95% interval")
+histogram.set(xlabel="$R_0$", ylabel="posterior density")
+histogram.legend(frameon=False)
+figure.savefig("posterior.png", dpi=100)

@@ -1,8 +1,9 @@
-"""A right-hand side compiled by Numba, for what equations as text cannot say: here, a loop."""
+"""A right-hand side with a loop, compiled by Numba. Writes ring_of_towns.png."""
 
 import ctypes
 from typing import Any
 
+import matplotlib.pyplot as plt
 import numpy as np
 from numba import carray, cfunc, types
 from scipy import LowLevelCallable
@@ -30,6 +31,11 @@ y0[0] = 0.01
 
 # The function needs no GIL, so the members run on all cores.
 orders = np.linspace(0.7, 1, 4)
-runs = fc.solve_many(rhs, (0, 200), y0, orders[:, None], t_eval=[200])
-for order, infected in zip(orders, runs.y[:, TOWNS // 2, -1], strict=True):
-    print(f"order {order:.1f}: {infected:.4f} of the farthest town is infected on day 200")
+runs = fc.solve_many(rhs, (0, 200), y0, orders[:, None], t_eval=np.arange(201))
+figure, axes = plt.subplots(figsize=(6.4, 3.4), layout="constrained")
+for order, infected in zip(orders, runs.y[:, TOWNS // 2], strict=True):
+    print(f"order {order:.1f}: {infected[-1]:.4f} of the farthest town is infected on day 200")
+    axes.plot(runs.t, infected, label=f"order {order:.1f}")
+axes.set(xlabel="day", ylabel="infected share of the farthest town")
+axes.legend(frameon=False)
+figure.savefig("ring_of_towns.png", dpi=100)

@@ -34,7 +34,7 @@ def draw(peak: np.ndarray, path: str) -> None:
     cells = axes.pcolormesh(BITING_RATES, ORDERS, peak)
     axes.set(xlabel="biting rate $b$", ylabel=r"order $\alpha$")
     figure.colorbar(cells, label="peak of $I_h$ within 400 days")
-    figure.savefig(path, dpi=150)
+    figure.savefig(path, dpi=100)
     print(f"peaks from {peak.min():.6g} to {peak.max():.6g}; wrote {path}")
 
 
