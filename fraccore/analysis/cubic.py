@@ -55,7 +55,7 @@ def routh_hurwitz(coefficients: ArrayLike, alpha: float) -> CubicTest:
 
     Returns
     -------
-    CubicTest
+    `CubicTest`
 
     References
     ----------

@@ -68,7 +68,7 @@ def equilibria(
 
     Returns
     -------
-    Equilibria
+    `Equilibria`
         A list of `Equilibrium`. A continuum is one entry, with a `dimension` above 0.
     """
     warn_of_resets(model)
@@ -204,7 +204,7 @@ class Equilibrium:
     def eigenvalues(self) -> Array:
         """Those of `jacobian`: a complex (states,) array, sorted by real part.
 
-        They are NaN if it is. Those along a continuum are exactly 0.
+        They are NaN where that is NaN. Those along a continuum are exactly 0.
         """
         if not self._is_smooth:
             return np.full(len(self.y), complex(np.nan))

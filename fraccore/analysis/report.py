@@ -107,7 +107,7 @@ def analyze(
 
     Returns
     -------
-    Analysis
+    `Analysis`
     """
     if alpha is None and isinstance(model, Scenario):
         alpha = model.alpha

@@ -70,7 +70,7 @@ def reproduction_number(
 
     Returns
     -------
-    ReproductionNumber
+    `ReproductionNumber`
         Its `value` is R0.
 
     References

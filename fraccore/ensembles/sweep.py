@@ -98,7 +98,7 @@ def solve_many(
 
     Returns
     -------
-    Ensemble
+    `Ensemble`
         Its `y` is shaped (members, states, times).
     """
     dy0, derivatives = (solve_options.pop(name, None) for name in _DERIVATIVES)

@@ -115,7 +115,7 @@ class Model:
 
         Returns
         -------
-        Model
+        `Model`
 
         Examples
         --------

@@ -126,7 +126,7 @@ def fit(
 
     Returns
     -------
-    Fit
+    `Fit`
 
     Raises
     ------

@@ -196,7 +196,7 @@ class Fit:
 
         Returns
         -------
-        Forecast
+        `Forecast`
         """
         with np.errstate(all="ignore"):
             return forecast(self, self._likelihood.search, t, level, draws, seed, weights)

@@ -123,7 +123,7 @@ class Scenario:
 
         Returns
         -------
-        Solution
+        `Solution`
         """
         params = dict(overrides.pop("params", {}))
         arguments = _ARGUMENTS - _ADDED.intersection(self.model.params)
@@ -179,7 +179,7 @@ def scenario(name: str) -> Scenario:
 
     Returns
     -------
-    Scenario
+    `Scenario`
     """
     if name not in (names := shipped_names()):
         is_file = isinstance(name, str | os.PathLike) and os.path.isfile(name)

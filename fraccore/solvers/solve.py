@@ -136,7 +136,7 @@ def solve(
 
     Returns
     -------
-    Solution
+    `Solution`
         Its `y` is shaped (states, times).
 
     Raises

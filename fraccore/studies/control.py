@@ -92,7 +92,7 @@ def optimal_control(
 
     Returns
     -------
-    OptimalControl
+    `OptimalControl`
         The minimum is a local one: the best from three starts.
     """
     given = {"alpha": alpha, "t_span": t_span, "y0": y0}

@@ -123,7 +123,7 @@ def bifurcation(
 
     Returns
     -------
-    Bifurcation
+    `Bifurcation`
 
     References
     ----------

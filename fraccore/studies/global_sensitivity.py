@@ -131,7 +131,7 @@ def sensitivity(
 
     Returns
     -------
-    Sensitivity
+    `Sensitivity`
 
     References
     ----------

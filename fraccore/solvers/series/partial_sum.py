@@ -60,7 +60,7 @@ def series(
 
     Returns
     -------
-    Series
+    `Series`
 
     Examples
     --------
