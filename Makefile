@@ -10,7 +10,7 @@ INSTALL = FRACCORE_NO_EXTENSIONS=1 $(BIN)/python -m pip install --quiet --no-bui
 	--config-settings editable_mode=compat --editable
 SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
-.PHONY: demo test lint speed compare wheel sanitize clean
+.PHONY: demo test lint docs speed compare wheel sanitize clean
 
 demo: $(VENV)/.built
 	$(BIN)/fraccore solve dengue --alpha 1 0.9 0.8 --check --plot dengue.png
@@ -23,6 +23,13 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/cython-lint $(CYTHON)
 	$(BIN)/mypy
+
+# The reference imports fraccore. COLUMNS is the width of the commands' help.
+docs: $(VENV)/.docs $(VENV)/.built
+	rm -rf build/docs
+	COLUMNS=92 $(BIN)/sphinx-build --quiet --fail-on-warning --doctree-dir build/docs/doctrees \
+		docs build/docs/html
+	@echo "The manual is in build/docs/html/index.html"
 
 speed: $(VENV)/.dev $(VENV)/.built
 	$(BIN)/pytest -q benchmarks --benchmark-quiet
@@ -73,6 +80,11 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/python
 
 $(VENV)/.dev: $(VENV)/.installed
 	$(INSTALL) ".[dev]"
+	touch $@
+
+# Sphinx imports few of the modules that come with it, so compiling them all would waste time.
+$(VENV)/.docs: $(VENV)/.installed
+	$(INSTALL) ".[docs]" --no-compile
 	touch $@
 
 # build/ keeps what was compiled, so only the modules that an edit touches are compiled again.
