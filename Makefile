@@ -82,9 +82,11 @@ $(VENV)/.dev: $(VENV)/.installed
 	$(INSTALL) ".[dev]"
 	touch $@
 
-# Sphinx imports few of the modules that come with it, so compiling them all would waste time.
+# To save CI time, this neither installs fraccore again nor compiles modules that Sphinx never loads.
 $(VENV)/.docs: $(VENV)/.installed
-	$(INSTALL) ".[docs]" --no-compile
+	$(BIN)/python -c "import tomllib; project = tomllib.load(open('pyproject.toml', 'rb'))['project']; \
+	print(*project['optional-dependencies']['docs'], sep='\n')" > $(VENV)/docs-requirements.txt
+	$(BIN)/python -m pip install --quiet --no-compile --requirement $(VENV)/docs-requirements.txt
 	touch $@
 
 # build/ keeps what was compiled, so only the modules that an edit touches are compiled again.
