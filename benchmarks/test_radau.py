@@ -1,7 +1,7 @@
 import numpy as np
-from baseline import DENGUE_SPAN, DENGUE_Y0, dengue
+from accuracy import TIMES, curve_error, loosest_rtol
+from baseline import DENGUE_SPAN, DENGUE_Y0
 from reference import CASES
-from scipy.integrate import solve_ivp
 
 import fraccore as fc
 
@@ -12,35 +12,16 @@ def radau(alpha, rtol, span=DENGUE_SPAN):
     return fc.solve(DENGUE, span, DENGUE_Y0, alpha, rtol=rtol, atol=rtol / 1000)
 
 
-def lsoda(rtol):
-    return solve_ivp(dengue, DENGUE_SPAN, DENGUE_Y0, "LSODA", rtol=rtol, atol=rtol / 1000)
-
-
-def loosest_rtol(solve, case):
-    """From which on the relative error at t = 100 is below 1e-10 in every state."""
-    exact, found = np.array(CASES[case]["y"])[:, -1], None
-    for rtol in 10 ** np.arange(-13, -3, 0.5):
-        if abs(solve(rtol).y[:, -1] / exact - 1).max() > 1e-10:
-            break
-        found = float(rtol)
-    assert found
-    return found
-
-
 def test_ten_digits_against_the_baseline(benchmark, baseline_time, report):
-    rtol = loosest_rtol(lambda rtol: radau(0.9, rtol), "dengue-0.9")
+    t, case = np.linspace(*DENGUE_SPAN, TIMES), CASES["dengue-0.9"]
+    tightest = radau(0.9, 1e-13)
+    assert curve_error(tightest(case["t"]), np.array(case["y"])) < 1e-11
+    rtol = loosest_rtol(lambda rtol: radau(0.9, rtol)(t), tightest(t))
     benchmark(radau, 0.9, rtol)
-    report(f"radau to an error of 1e-10, with rtol {rtol:.1g} (ms)", 1e3 * benchmark.stats["min"])
+    report(f"radau to an error of 1e-10, with rtol {rtol:.2g} (ms)", 1e3 * benchmark.stats["min"])
     report(
         "  times faster than the baseline", baseline_time / benchmark.stats["min"], at_least=1200
     )
-
-
-def test_order_1_against_lsoda(benchmark, best_time, report):
-    benchmark(radau, 1, loosest_rtol(lambda rtol: radau(1, rtol), "dengue-1"))
-    rtol = loosest_rtol(lsoda, "dengue-1")
-    ratio = best_time(lambda: lsoda(rtol), 20) / benchmark.stats["min"]
-    report("order 1 to an error of 1e-10: times faster than LSODA", ratio, at_least=5)
 
 
 def test_a_long_span(benchmark, best_time, report):

@@ -43,7 +43,7 @@ if TYPE_CHECKING:
     from .studies.diagram import Bifurcation, bifurcation
     from .studies.global_sensitivity import Sensitivity, sensitivity
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "AccuracyWarning",
     "Analysis",

@@ -8,6 +8,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from .measure import Curve, measure
+from .native import order_one
 from .plots import plot_error_against_time, plot_time_against_steps
 from .problems import Problem, load_problems
 from .solvers import FIXED_STEP, SOLVERS, Solver
@@ -37,11 +38,11 @@ def main() -> None:
     unmeasured = [solver for solver in FIXED_STEP if solver.name not in measured]
     measured = measured | _curves(unmeasured, first, options.budget)
     scaling = {solver.name: measured[solver.name] for solver in FIXED_STEP}
-    startup = startup_costs(first)
+    startup, native = startup_costs(first), order_one()
 
-    raw = {"accuracy": accuracy, "scaling": scaling, "startup": startup}
+    raw = {"accuracy": accuracy, "scaling": scaling, "startup": startup, "native": native}
     (options.out / "results.json").write_text(json.dumps(raw, default=asdict, indent=1))
-    text = report(accuracy, first.title, scaling, startup)
+    text = report(accuracy, first.title, scaling, startup, native)
     (options.out / "results.md").write_text(text, encoding="utf-8")
     print(text)
     plot_error_against_time(accuracy, options.out / "error-against-time.png")

@@ -1,11 +1,10 @@
 """How each package is called.
 
 An adapter does the set-up that is not timed and returns its variants by name. A variant takes a
-number of steps or a tolerance and returns the time it reached and the states there. Peers are
-imported inside their adapters, so that a missing one stops nothing else.
+number of steps or a tolerance and returns its times, and the states there or as a function. Peers
+are imported inside their adapters, so that a missing one stops nothing else.
 """
 
-from collections import deque
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -19,8 +18,8 @@ from .callables import array_jacobian, array_rhs, list_rhs
 from .problems import Problem
 from .pure_python import python_pece
 
-End = tuple[float, Any]
-Variant = Callable[[Any], End]
+Output = tuple[Any, Any]
+Variant = Callable[[Any], Output]
 Variants = dict[str, Variant]
 
 # Steps that crowd towards t = 0, where solutions are not smooth: t_n = T (n/N)^grading.
@@ -47,8 +46,8 @@ def pure_python(problem: Problem) -> Variants:
     f, y0, orders = list_rhs(problem), problem.y0.tolist(), problem.orders.tolist()
     dy0 = [0.0] * len(y0) if problem.dy0 is None else problem.dy0.tolist()
 
-    def run(steps: int) -> End:
-        return problem.t_end, python_pece(f, problem.t_end, y0, dy0, orders, steps)[-1]
+    def run(steps: int) -> Output:
+        return _grid(problem, steps), python_pece(f, problem.t_end, y0, dy0, orders, steps)
 
     return {"PECE": run}
 
@@ -56,8 +55,8 @@ def pure_python(problem: Problem) -> Variants:
 def numpy_baseline(problem: Problem) -> Variants:
     f, order = array_rhs(problem), _single_order(problem)
 
-    def run(steps: int) -> End:
-        return problem.t_end, numpy_pece(f, problem.t_end, problem.y0, order, steps)[:, -1]
+    def run(steps: int) -> Output:
+        return _grid(problem, steps), numpy_pece(f, problem.t_end, problem.y0, order, steps).T
 
     return {"PECE": run}
 
@@ -89,9 +88,9 @@ def fodeint_euler(problem: Problem) -> Variants:
 
     f, order = array_rhs(problem), _single_order(problem)
 
-    def run(steps: int) -> End:
-        t = np.linspace(0, problem.t_end, steps + 1)
-        return t[-1], caputoEuler(order, lambda y, t: f(t, y), problem.y0, t)[-1]
+    def run(steps: int) -> Output:
+        t = _grid(problem, steps)
+        return t, caputoEuler(order, lambda y, t: f(t, y), problem.y0, t)
 
     return {"Euler": run}
 
@@ -109,22 +108,22 @@ def fdeint_pece(problem: Problem) -> Variants:
 
     # With gradients on, FDEint copies its history at every step.
     @torch.inference_mode()
-    def run(steps: int) -> End:
+    def run(steps: int) -> Output:
         ends = torch.tensor([0, problem.t_end], dtype=torch.float64)
         h = problem.t_end / steps
         _, t, y = FDEint(on_tensors, ends, y0, order, h, torch.float64, return_internals=True)
-        return t[0, -1].item(), y[0, -1].numpy()
+        return t[0].numpy().ravel(), y[0].numpy()
 
     return {"PECE": run}
 
 
-def _fraccore_solve(problem: Problem, as_model: bool) -> Callable[..., End]:
+def _fraccore_solve(problem: Problem, as_model: bool) -> Callable[..., Output]:
     rhs = fc.Model(problem.equations, problem.params) if as_model else array_rhs(problem)
     span = (0, problem.t_end)
 
-    def solve(**options: Any) -> End:
+    def solve(**options: Any) -> Output:
         solution = fc.solve(rhs, span, problem.y0, problem.orders, dy0=problem.dy0, **options)
-        return solution.t[-1], solution.y[:, -1]
+        return solution.t, solution if solution.method == "radau" else solution.y.T
 
     return solve
 
@@ -138,14 +137,18 @@ def _pycaputo_variant(problem: Problem, method: Callable[..., Any], grading: flo
     derivatives = tuple(CaputoDerivative(order) for order in problem.orders.tolist())
     y0 = (problem.y0,) if problem.dy0 is None else (problem.y0, problem.dy0)
 
-    def run(steps: int) -> End:
+    def run(steps: int) -> Output:
         control = make_graded_controller(0.0, problem.t_end, steps, r=grading)
         stepper = method(ds=derivatives, control=control, source=f, y0=y0)
         # Without dtinit it picks a first step of its own, and stops short of the final time.
-        (last,) = deque(evolve(stepper, dtinit=control.dtinit), maxlen=1)
-        return last.t, last.y
+        events = list(evolve(stepper, dtinit=control.dtinit))
+        return [event.t for event in events], [event.y for event in events]
 
     return run
+
+
+def _grid(problem: Problem, steps: int) -> np.ndarray:
+    return np.linspace(0, problem.t_end, steps + 1)
 
 
 def _single_order(problem: Problem) -> float:

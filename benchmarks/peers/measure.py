@@ -75,8 +75,8 @@ def _run(
         times.append(time.process_time() - start)
         if sum(times) >= repeat_seconds:
             break
-    if not math.isclose(t, problem.t_end, rel_tol=END_TOLERANCE):
-        return Run(name, setting, min(times), None, f"stopped at t = {t}, not {problem.t_end}")
-    if not math.isfinite(error := problem.error(y)):
+    if not math.isclose(t[-1], problem.t_end, rel_tol=END_TOLERANCE):
+        return Run(name, setting, min(times), None, f"stopped at t = {t[-1]}, not {problem.t_end}")
+    if not math.isfinite(error := problem.error(t, y)):
         return Run(name, setting, min(times), None, "the result is not finite")
     return Run(name, setting, min(times), error)

@@ -24,7 +24,7 @@ def plot_error_against_time(accuracy: Mapping[str, Mapping[str, Curve]], path: P
             runs = frontier(curve)
             axes.plot([run.seconds for run in runs], [run.error for run in runs], **_style(name))
         axes.set(title=title, xscale="log", yscale="log")
-        axes.set(xlabel="CPU time (s)", ylabel="relative error at the final time")
+        axes.set(xlabel="CPU time (s)", ylabel="largest relative error along the curve")
         axes.grid(alpha=0.25)
         axes.label_outer()
     handles = _legend(next(iter(accuracy.values())))

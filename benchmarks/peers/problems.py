@@ -1,12 +1,16 @@
 """The four problems, their reference solutions and the measure of error."""
 
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+
+import fraccore as fc
+
+from ..accuracy import TIMES, curve_error
 
 CASES = Path(__file__).parents[2] / "tests" / "data" / "cases.json"
 TITLES = {
@@ -28,16 +32,25 @@ class Problem:
     dy0: np.ndarray | None
     orders: np.ndarray
     t_end: float
-    reference: np.ndarray
-    """The states at `t_end`."""
+    reference: fc.Solution
+    """At the tightest tolerance. `load_problems` checks it against independent values."""
 
     @property
     def single_order(self) -> float | None:
         return float(self.orders[0]) if len(set(self.orders)) == 1 else None
 
-    def error(self, final: Sequence[float]) -> float:
-        """The largest relative error of any state at the final time."""
-        return float(np.max(np.abs(np.asarray(final) / self.reference - 1)))
+    def error(self, t: Any, y: Any) -> float:
+        """Of a function of time, or of values shaped (times, states).
+
+        Values are judged at their own times that lie nearest, so that nothing is interpolated.
+        """
+        times = np.linspace(0, self.t_end, TIMES)
+        if callable(y):
+            return curve_error(y(times), self.reference(times))
+        nearest = np.unique(np.interp(times, t, np.arange(len(t))).round().astype(int))
+        own = np.minimum(np.asarray(t)[nearest], self.t_end)
+        errors = abs(np.asarray(y)[nearest].T - self.reference(own)).max(axis=1)
+        return float((errors / abs(self.reference(times)).max(axis=1)).max())
 
 
 def load_problems() -> list[Problem]:
@@ -47,6 +60,12 @@ def load_problems() -> list[Problem]:
 
 def _problem(title: str, case: Mapping[str, Any]) -> Problem:
     y0 = np.array(case["y0"], float)
+    model, span = fc.Model(case["equations"], case["params"]), (0, case["t"][-1])
+    reference = fc.solve(
+        model, span, y0, case["alpha"], dy0=case.get("dy0"), rtol=1e-13, atol=1e-16
+    )
+    if curve_error(reference(case["t"]), np.array(case["y"])) > 1e-10:
+        raise ValueError(f"{title}: the reference disagrees with {CASES.name}")
     return Problem(
         title=title,
         equations=case["equations"],
@@ -55,5 +74,5 @@ def _problem(title: str, case: Mapping[str, Any]) -> Problem:
         dy0=np.array(case["dy0"], float) if "dy0" in case else None,
         orders=np.full(len(y0), case["alpha"], float),
         t_end=float(case["t"][-1]),
-        reference=np.array(case["y"])[:, -1],
+        reference=reference,
     )

@@ -21,11 +21,15 @@ def report(
     scaling_title: str,
     scaling: Mapping[str, Curve],
     startup: Mapping[str, float | None],
+    native: Mapping[str, tuple[float, float]],
 ) -> str:
     parts = [_versions(), "CPU time on one thread. A time marked ~ is extrapolated."]
     for title, curves in accuracy.items():
         parts += [f"### {title}", _accuracy_table(curves)]
     parts += [f"### Time for a number of steps: {scaling_title}", _scaling_table(scaling)]
+    pairs = [(what, _time(a), _time(b), f"{b / a:.2f}") for what, (a, b) in native.items()]
+    header = ("to ten digits, with", "fraccore", "CyRK DOP853", "times faster")
+    parts += ["### Dengue at order 1", _table(header, pairs) if pairs else "CyRK is missing."]
     rows = [(what, "missing" if cost is None else _time(cost)) for what, cost in startup.items()]
     parts += ["### Once per process", _table(("what", "time"), rows)]
     return "\n\n".join(parts) + "\n"

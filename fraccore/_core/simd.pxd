@@ -38,8 +38,8 @@ cdef extern from "simd_types.h" nogil:
             double* values, Row base, Row slopes, Row* matrices, Row factors, Row floors, Row rtol,
             Py_ssize_t rows
         ) noexcept nogil
-        # out[m, j] = P_m(1 + 2 ratio nodes[j]) - 1, for the Legendre polynomials m < LANES
-        void (*legendre_rises)(double* out, Row nodes, double ratio) noexcept nogil
+        # out[m - 1, j] = P_m(start + 2 ratio nodes[j]) - P_m(start), where start is 1 or -1
+        void (*legendre_rises)(double* out, Row nodes, double start, double ratio) noexcept nogil
         # out[j] = the largest |values[r, j]| factors[r] / scales[r]
         void (*largest)(
             double* out, Row values, Row factors, Row scales, Py_ssize_t rows

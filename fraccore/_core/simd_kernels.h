@@ -217,14 +217,14 @@ static TARGET double NAME(collocate)(double *values, const double *base, const d
     return result + nan_or_zero;
 }
 
-static TARGET void NAME(legendre_rises)(double *out, const double *nodes, double ratio)
+static TARGET void NAME(legendre_rises)(double *out, const double *nodes, double start,
+                                        double ratio)
 {
     for (int v = 0; v < PER; v++) {
-        vec u = 1 + 2 * ratio * AT(nodes + v * WIDTH), lower = (vec){0} + 1, upper = u;
-        AT(out + v * WIDTH) = (vec){0};
-        for (int m = 1; m < FC_LANES; m++) {
+        vec u = start + 2 * ratio * AT(nodes + v * WIDTH), lower = (vec){0} + 1, upper = u;
+        for (int m = 1; m <= FC_LANES; m++) {
             vec next = (2 * m + 1.0) / (m + 1) * u * upper - m / (m + 1.0) * lower;
-            AT(out + m * FC_LANES + v * WIDTH) = upper - 1;
+            AT(out + (m - 1) * FC_LANES + v * WIDTH) = upper - (m % 2 ? start : 1);
             lower = upper, upper = next;
         }
     }

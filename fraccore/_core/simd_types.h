@@ -24,7 +24,7 @@ typedef struct {
                      ptrdiff_t, int);
     double (*collocate)(double *, const double *, const double *, const double *const *,
                         const double *, const double *, const double *, ptrdiff_t);
-    void (*legendre_rises)(double *, const double *, double);
+    void (*legendre_rises)(double *, const double *, double, double);
     void (*largest)(double *, const double *, const double *, const double *, ptrdiff_t);
     const fc_instruction *(*arithmetic)(const fc_instruction *, const fc_instruction *, double *);
 } fc_kernels;

@@ -76,6 +76,18 @@ def test_files_of_format_1_open(tmp_path, monkeypatch):
         assert runs.params["k"].tolist() == [1, 2, 3] and runs.ok.all()
 
 
+def test_files_of_format_2_open(tmp_path, monkeypatch):
+    monkeypatch.delattr(Job, "solve")
+    folder = shutil.copytree(FIXTURES / "checkpoint-2", tmp_path / "kept")
+    delayed = fc.Model({"y": "-y(t - lag)"}, {"lag": 1})
+    with pytest.warns(fc.AccuracyWarning, match="lag is negative"):
+        resumed = fc.solve_many(delayed, (0, 1), 1, 1, {"lag": [1, -1]}, [0.5], checkpoint=folder)
+    np.testing.assert_allclose(resumed["y"], [[0.5], [np.nan]])
+    saved = fc.Ensemble.load(FIXTURES / "ensemble-2.npz")
+    assert saved.derivative == "caputo-fabrizio"
+    np.testing.assert_allclose(saved["y"], [[1, 2], [2, 4]])  # k (1 + t)/2, at t = 1 and 3
+
+
 @pytest.mark.parametrize(("starts", "refused"), [((1, 2), 1), ((1, 1), 0)])
 def test_sweeps_that_start_together(tmp_path, monkeypatch, starts, refused):
     both_looked, listdir = threading.Barrier(2, timeout=60), os.listdir

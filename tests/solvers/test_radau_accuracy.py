@@ -145,3 +145,21 @@ def test_error_estimate(options, size):
     sol = fc.solve(DECAY, (0, 5), size, 0.6, t_eval=t, **options)
     error = abs(sol["y"] - size * decay(t, 0.6)).max()
     assert sol.error_estimate() == pytest.approx([error], rel=0.1, abs=0)
+
+
+@pytest.mark.parametrize("alpha", [0.05, 0.5, 0.9])
+@pytest.mark.parametrize("rtol", [1e-6, 3e-8, 2e-9, 1e-10])
+def test_fewer_modes_cost_at_most_a_hundredth_of_rtol(alpha, rtol):
+    """What is left of a short pulse is the kernel itself."""
+    sol = fc.solve(fc.Model({"y": "t < 0.01"}), (0, 1), 0, alpha, rtol=rtol)
+    t, y = sol.t[sol.t > 0.02], sol.y[0, sol.t > 0.02]
+    assert abs(y * gamma(1 + alpha) / (t**alpha - (t - 0.01) ** alpha) - 1).max() < 0.01 * rtol
+
+
+@pytest.mark.parametrize("alpha", [1, 0.9, 0.8])
+def test_the_readmes_call_has_ten_digits_along_the_whole_curve(alpha):
+    """Against a far tighter run with other steps; the reference cases pin such runs."""
+    problem, t = (fc.models.SIR(beta=0.4), (0, 160), [999, 1, 0], alpha), np.linspace(0, 160, 1001)
+    exact = fc.solve(*problem, rtol=1e-13, atol=1e-16, max_step=0.7)(t)
+    errors = abs(fc.solve(*problem, rtol=1e-9, atol=1e-12)(t) - exact).max(axis=1)
+    assert (errors / exact.max(axis=1)).max() < 1e-10

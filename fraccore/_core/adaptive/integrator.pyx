@@ -13,7 +13,7 @@ from ..nonlinear.choice cimport StageSolver
 from ..nonlinear.report cimport CONVERGED, LEFT_DOMAIN
 from ..rhs.base cimport Rhs
 from ..rhs.tape cimport TapeRhs
-from ..simd cimport Row
+from ..simd cimport LANES, Row
 from ..stepper cimport (
     BAD_ORDER, FINISHED, NEGATIVE_LAG, NO_SOLUTION, PILE_UP, TOO_MANY_STEPS, Stepper,
 )
@@ -354,12 +354,15 @@ cdef class Integrator(Stepper):
             return 0
         if self.trajectory is not None:
             self.trajectory.keep(self.step, self.reached, end)
-        while self.recorded < self.n_times and self.times[self.recorded] <= end:
-            self.step.evaluate(
-                self.step.position(self.times[self.recorded]), self.out + self.recorded,
-                self.n_times,
+        cdef Py_ssize_t count, stop = self.recorded
+        while stop < self.n_times and self.times[stop] <= end:
+            stop += 1
+        while self.recorded < stop:
+            count = min(LANES, stop - self.recorded)
+            self.step.sample(
+                self.times + self.recorded, count, self.out + self.recorded, self.n_times
             )
-            self.recorded += 1
+            self.recorded += count
         self.reached = end
         return 0
 

@@ -50,6 +50,9 @@ cdef class Step:
     cdef int load(self, Rhs rhs, double x) except -1 nogil
     cdef int load_start(self, Rhs rhs) except -1 nogil
     cdef double enclose(self, Enclosure enclosure, double left, double right) noexcept nogil
+    cdef void sample(
+        self, const double* times, Py_ssize_t count, double* out, Py_ssize_t stride
+    ) noexcept nogil
     cdef void move_to_end(self) noexcept nogil
 
     cdef inline void enter(self, const Segment* segment) noexcept nogil:

@@ -3,6 +3,7 @@
 cimport cython
 from libc.string cimport memcpy
 
+from ..simd cimport Kernels, chosen_kernels
 from .cells cimport enclose_pieces
 from .radau cimport NODES
 
@@ -67,6 +68,25 @@ cdef class Step:
         if enclosure.tape.n_lagged:
             return self.lookback.enclose(self, left, right, enclosure.lagged())
         return 0
+
+    cdef void sample(
+        self, const double* times, Py_ssize_t count, double* out, Py_ssize_t stride
+    ) noexcept nogil:
+        """Write the dense output at up to LANES times into out[state, time]."""
+        cdef const Kernels* simd = chosen_kernels()
+        cdef double[LANES] positions
+        cdef double[LANES * LANES] basis, rises
+        cdef Py_ssize_t i, j, first = 0, rows
+        for j in range(LANES):
+            positions[j] = self.position(times[j]) if j < count else 0
+        simd.legendre_rises(basis, positions, -1, 1)
+        while first < self.n_visible:
+            rows = min(LANES, self.n_visible - first)
+            simd.product(rises, self.piece + first * LANES, LANES, basis, rows, LANES)
+            for i in range(rows):
+                for j in range(count):
+                    out[(first + i) * stride + j] = self.y[first + i] + rises[i * LANES + j]
+            first += rows
 
     cdef void move_to_end(self) noexcept nogil:
         cdef Py_ssize_t i

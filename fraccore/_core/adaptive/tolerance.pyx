@@ -12,7 +12,7 @@ from ..floats cimport data_of
 
 from ..floats import extremes
 
-cdef double KERNEL_SHARE = 0.005  # of rtol; the steps themselves leave about five times as much
+cdef double KERNEL_SHARE = 0.01  # of rtol; the steps themselves leave several times as much
 cdef double MIN_ATOL = 1e-290  # stands for 0, which would leave a state at 0 without a scale
 
 

@@ -11,6 +11,8 @@ cnp.import_array()
 cdef enum:
     MAX_NUMBERS = 500_000_000  # 4 GB
 
+cdef double AT_END = 1 - 2e-15  # a position that is the last node, but for rounding
+
 
 cdef inline double* data(array) noexcept:
     """Of a contiguous array of floats. NumPy's own copies would take a tenth of a short run."""
@@ -56,10 +58,15 @@ cdef class Trajectory:
 
     cdef int keep(self, Step step, double begin, double end) except -1 nogil:
         """Keep the step for the times from `begin` to `end`."""
-        cdef Py_ssize_t n = self.n
+        cdef Py_ssize_t i, n = self.n
         cdef double* row = self.rows.append()
         row[0], row[n + 1], row[n + 2] = end, step.since_start(begin), step.h
-        step.evaluate(step.position(end), row + 1, 1)
+        cdef double position = step.position(end)
+        if position < AT_END:
+            step.evaluate(position, row + 1, 1)
+        else:
+            for i in range(n):
+                row[1 + i] = step.last_value(i)
         memcpy(row + 3 + n, step.y, n * sizeof(double))
         memcpy(row + 3 + 2 * n, step.piece, n * LANES * sizeof(double))
         return 0

@@ -21,20 +21,20 @@ cdef inline void extrapolate(const Guess* guess, Step step, Row errors) noexcept
 
     `errors` are those that the states may have, and weigh them against each other.
     """
-    cdef double[LANES * LANES] rises  # of each polynomial, from the start to each node
+    cdef double[LANES * LANES] rises  # of P_1, P_2, ..., from the start to each node
     cdef double[LANES] terms
     cdef const Kernels* simd = chosen_kernels()
     cdef double* row
     cdef double slope, least
     cdef Py_ssize_t i, j, m, degree = 0
     if guess.h:
-        simd.legendre_rises(rises, NODES, step.h / guess.h)
+        simd.legendre_rises(rises, NODES, 1, step.h / guess.h)
         simd.largest(terms, guess.coefficients, step.factors, errors, step.n)
-        least = terms[1] * rises[2 * LANES - 1]
+        least = terms[1] * rises[LANES - 1]
         for m in range(2, LANES):
-            if terms[m] * rises[(m + 1) * LANES - 1] < least:
-                least, degree = terms[m] * rises[(m + 1) * LANES - 1], m - 1
-    simd.product(step.F, guess.coefficients + 1, LANES, rises + LANES, step.n, degree)
+            if terms[m] * rises[m * LANES - 1] < least:
+                least, degree = terms[m] * rises[m * LANES - 1], m - 1
+    simd.product(step.F, guess.coefficients + 1, LANES, rises, step.n, degree)
     for i in range(step.n):
         row, slope = step.F + i * LANES, step.slope[i] if isfinite(step.slope[i]) else 0
         for j in range(LANES):
