@@ -7,7 +7,9 @@ export PATH := $(abspath $(BIN)):$(PATH)
 CYTHON = $(shell find fraccore -name '*.pyx' -o -name '*.pxd')
 CORE = setup.py $(CYTHON) $(wildcard fraccore/_core/*.h)
 INSTALL = FRACCORE_NO_EXTENSIONS=1 $(BIN)/python -m pip install --quiet --no-build-isolation \
-	--config-settings editable_mode=compat --editable
+	--no-compile --config-settings editable_mode=compat --editable
+# pip would compile to bytecode on one core, and the packages' own tests too.
+BYTECODE = $(BIN)/python -m compileall -qq -j 0 -x '/tests/' $(VENV)/lib || true
 SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
 .PHONY: demo test lint docs speed compare wheel sanitize clean
@@ -47,9 +49,9 @@ build/%/.installed:
 # The wheel is built from the sdist, and run in a new environment outside the checkout.
 wheel: $(VENV)/.dev
 	rm -rf dist
-	$(BIN)/python -m build --quiet
+	$(BIN)/python -m build --quiet --no-isolation
 	set -e; away=$$(mktemp -d); trap 'rm -rf "$$away"' EXIT; $(BIN)/python -m venv "$$away"; \
-	"$$away/bin/pip" install --quiet dist/*.whl; \
+	"$$away/bin/pip" install --quiet --no-compile dist/*.whl; \
 	cd "$$away"; bin/fraccore solve dengue --check; bin/fraccore analyze dengue > /dev/null
 
 # Needs gcc on Linux. Python keeps memory until it exits, so leaks are found as growth instead.
@@ -74,12 +76,14 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/python
 	$(BIN)/python -c "import tomllib; \
 	print(*tomllib.load(open('pyproject.toml', 'rb'))['build-system']['requires'], sep='\n')" \
 		> $(VENV)/build-requirements.txt
-	$(BIN)/python -m pip install --quiet --requirement $(VENV)/build-requirements.txt
+	$(BIN)/python -m pip install --quiet --no-compile --requirement $(VENV)/build-requirements.txt
 	$(INSTALL) ".[plot,progress]"
+	$(BYTECODE)
 	touch $@
 
 $(VENV)/.dev: $(VENV)/.installed
 	$(INSTALL) ".[dev]"
+	$(BYTECODE)
 	touch $@
 
 # To save CI time, this neither installs fraccore again nor compiles modules that Sphinx never loads.

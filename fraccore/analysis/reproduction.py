@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import textwrap
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,13 +16,12 @@ from ..equations.model import Model, compiled
 from ..equations.printer import to_text
 from .arguments import check_autonomous, check_populations, model_for_number, warn_of_resets
 from .delays import at_rest, check_next_generation, drop_lags
-from .disease_free import abscissa, attracts, rest_from, resting_totals, settled, steady_growth
-from .equilibrium import find_equilibria, just_inside
+from .disease_free import abscissa, attracts, resting_totals, settled, steady_growth
+from .disease_free_choice import DiseaseFreeChoice
+from .equilibrium import just_inside
 from .flows import Flows, without_rounding
 from .hosts import Hosts
 from .infection import infected_mask, new_infection_terms, other_terms, sum_node
-from .search import typical_state
-from .spectrum import components
 from .sweep import sweep
 
 if TYPE_CHECKING:
@@ -35,11 +34,11 @@ if TYPE_CHECKING:
     from ..models.scenario import Scenario
 
 _STEP = 1e-3  # in the logarithm of a parameter, for differences of fourth order
-_FACTORS = (1e-6, 1e6)  # on a population, to see whether its size matters
 _NOTICEABLE = 1e-3  # a relative change of R0 that is worth a note
 _LONGEST_SPLIT = 1000  # characters in a repr
-_NOT_UNIQUE = (
-    "the disease-free state is not unique, and the reproduction number depends on it. Give it as y0"
+_NEVER_RESTS = (
+    "The population never rests. R0 is that of its steady make-up, and tells whether the number of "
+    "cases grows, not their share."
 )
 _NAME_THEM = "Name them, as in new_infections={'I': 'beta*S*I/N'} (--new-infections)."
 
@@ -121,8 +120,6 @@ class ReproductionNumber:
     """
 
     initial_value: float | None = None
-    note: str = ""
-    _grows = False  # the uninfected have no state of rest, only a steady make-up
 
     def __init__(
         self, model: Model, mask: Array, y0: Array | None, named: Any, inferred: bool = False
@@ -151,7 +148,10 @@ class ReproductionNumber:
         self.new_infections = dict(zip(self.infected, texts, strict=True))
         self._hosts = Hosts(self._flows, mask)
         start = None if y0 is None else self._hosts.counted_back(y0)
-        self.disease_free = self._disease_free(start)
+        choice = DiseaseFreeChoice(self._flows, self._hosts, mask, y0, partial(self._split, model))
+        self.disease_free = choice.find(start)
+        self._grows = choice.grows
+        self.note = _NEVER_RESTS if choice.grows else ""
         if self._given is not model and len(resting_totals(self._flows, self.disease_free, ~mask)):
             check_next_generation(self._given, mask, unique=False)
         self.F, self.V = self._split(model, self.disease_free)
@@ -159,7 +159,8 @@ class ReproductionNumber:
         self.matrix = _next_generation(self.F, self.V)
         self.value = _radius(self.matrix)
         if start is not None and y0 is not None:
-            self._compare_with_start(start, self._hosts.counted_back(y0, with_doubtful=True))
+            other = self._hosts.counted_back(y0, with_doubtful=True)
+            self._compare_with_start(start, other, choice)
             self._note_pathogens(start, self._hosts.counted_back(y0, with_assumed=True))
         if not (self._grows or attracts(self._flows.jacobian(self.disease_free), mask)):
             self.note += " Even without infection, the disease-free state is unstable at order 1."
@@ -290,14 +291,14 @@ class ReproductionNumber:
             return math.nan
         return _radius(_next_generation(new, transitions))
 
-    def _compare_with_start(self, start: Array, other: Array) -> None:
+    def _compare_with_start(self, start: Array, other: Array, choice: DiseaseFreeChoice) -> None:
         """`other` is `start` with the doubtful states taken for cases."""
         self.initial_value = self._value_at(self._model, start)
         missing = "the next-generation matrix does not exist there"
         if not np.array_equal(start, other):
             names = listing(np.array(self._model.states)[self._hosts.doubtful])
             doubt = f"the equations do not show whether {names} holds cases"
-            if not _same(self._value_at(self._model, self._disease_free(other)), self.value):
+            if not _same(self._value_at(self._model, choice.find(other)), self.value):
                 raise ValueError(
                     f"{doubt}, and R0 depends on it. Give the disease-free state as y0: add all "
                     f"cases to the susceptibles, and set {names} and the other infected to 0."
@@ -347,88 +348,6 @@ class ReproductionNumber:
         whole = model.jacobian(y)[np.ix_(self._mask, self._mask)]
         with np.errstate(invalid="ignore"):
             return new, without_rounding(new - whole, 0.01 * abs(new))
-
-    def _disease_free(self, start: Array | None) -> Array:
-        """`start` is y0 without its infected. A search is the last resort."""
-        flows, mask = self._flows, self._mask
-        if start is not None and (start == self._y0).all() and flows.is_at_rest(start):
-            return start
-        seed = self._all_susceptible() if start is None else start
-        y = rest_from(flows, mask, seed)
-        if y is not None and y.any() and start is not None:
-            return y
-        if y is not None and y.any() and attracts(flows.jacobian(y), mask):
-            dimension = len(resting_totals(flows, y, ~mask))
-            if dimension - flows.counters.sum() > 1:
-                raise ValueError(f"{_NOT_UNIQUE}, or give the initial values.")
-            if not dimension and flows.is_linear_without(mask):
-                return y
-        found = [] if flows.large else find_equilibria(flows, mask, self._y0, disease_free=True)
-        states = [(e.y, e.dimension) for e in found if attracts(e.jacobian, mask)]
-        if start is None:  # else the population would have to get there
-            states = states or [(e.y, e.dimension) for e in found]
-        if flows.large and y is not None and attracts(flows.jacobian(y), mask):
-            states = [(y, len(resting_totals(flows, y, ~mask)))]
-        states = [state for state in states if state[0].any()] or states
-        if not any(state[0].any() for state in states) and (mix := self._growing(seed)) is not None:
-            return mix
-        if start is not None and y is not None:  # the population dies out
-            return y
-        if found and not states:
-            raise ValueError(
-                "without infection, the population does not come to rest from y0: every "
-                "disease-free equilibrium is unstable at order 1. For R0 at one, give it as y0."
-            )
-        if not states:
-            raise ValueError(
-                f"no equilibrium was found at which {listing(self.infected)} vanish, so there is "
-                "no reproduction number. Imported cases, or a population that grows without "
-                "limit, have that effect." + " If there is one, give it as y0." * flows.large
-            )
-        first, dimension = states[0]
-        if len(states) == 1 and (
-            not dimension or (start is None and self._any_will_do(first, dimension))
-        ):
-            return first
-        raise ValueError(_NOT_UNIQUE + (", or give the initial values." if start is None else "."))
-
-    def _all_susceptible(self) -> Array:
-        typical, susceptible = typical_state(self._flows), self._hosts.susceptible
-        y = np.zeros(len(typical))
-        for group in components(self._hosts.moves, "weak"):
-            takers = group[susceptible[group]]
-            y[takers] = typical[group].sum() / max(len(takers), 1)
-        return y
-
-    def _growing(self, seed: Array) -> Array | None:
-        """The steady make-up of a population that never rests, if its size does not matter."""
-        y = steady_growth(self._model, seed, ~self._mask)
-        if y is None or self._flows.is_at_rest(y) or not self._ignores_size(y):
-            return None
-        for group in components(self._hosts.moves, "weak"):
-            if seed[group].any() and not y[group].any():  # another population outgrows it
-                return None
-        self._grows = True
-        self.note = (
-            "The population never rests. R0 is that of its steady make-up, and tells whether the "
-            "number of cases grows, not their share."
-        )
-        return y
-
-    def _ignores_size(self, y: Array) -> bool:
-        here = self._split(self._model, y)
-        return all(
-            np.allclose(self._split(self._model, factor * y), here, 1e-12, 0) for factor in _FACTORS
-        )
-
-    def _any_will_do(self, y: Array, dimension: int) -> bool:
-        """Whether all that is open is counters, and a size on which the matrices do not depend."""
-        open_totals = dimension - int(self._flows.counters.sum())
-        return open_totals == 0 or (
-            open_totals == 1
-            and all(self._flows.is_at_rest(factor * y) for factor in _FACTORS)
-            and self._ignores_size(y)
-        )
 
     def _check_split(self, recognised: bool) -> None:
         """The conditions under which R0 < 1 means that the infection dies out."""

@@ -12,8 +12,8 @@ from .._support.groups import members
 from .._support.text_tables import text_table
 from ..errors import SolverError
 from ..fitting import Free, fit
+from ..fitting.data import NEW_CASES
 from ..fitting.losses import LOSSES
-from ..fitting.observations import NEW_CASES
 from ..fitting.result import Fit
 from ..models.scenario import Scenario
 from ..solvers.options import OF_PROBLEM

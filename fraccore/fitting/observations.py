@@ -1,25 +1,28 @@
-"""The user's times and data, checked and brought to one form."""
+"""The observed series on the model's clock, each value with the interval that it covers."""
 
 import copy
 import math
 import re
-import reprlib
 import sys
-import warnings
 from datetime import timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._support.arrays import Array, real_array, real_number
-from .._support.names import suggestion
+from .._support.arrays import Array, real_number
 from .calendar import DAY, Calendar, calendar_for, continued, spans_of, usual
+from .data import (
+    MOST_VALUES,
+    checked_times,
+    columns_of,
+    increases,
+    kinds_of,
+    running_totals,
+    values_of,
+)
 from .weights import weights_by_time
 
-MOST_VALUES = 100_000
-MOST_SERIES = 100
 _YEARS_AROUND = 200  # a whole number this near the data's year may be meant as a year
-NEW_CASES = ("rate", "total")
 
 
 class Series(NamedTuple):
@@ -79,13 +82,13 @@ class Observations:
         else:
             self.t0 = first if t0 is None else real_number("t0", t0)
         self._check_start(first)
-        columns = _columns(data, self.length)
+        columns = columns_of(data, self.length)
         names = [str(key) for key, _ in columns]
-        kinds = _kinds(new_cases, names)
-        totals = _running_totals(cumulative, names, kinds)
+        kinds = kinds_of(new_cases, names)
+        totals = running_totals(cumulative, names, kinds)
         if period is not None:
             self._period = self._checked_period(period, times, kinds, totals)
-        values = [_values(key, column, t) for key, column in columns]
+        values = [values_of(key, column, t) for key, column in columns]
         if weights is not None:  # a weight of 0 makes a value missing, before totals become counts
             given = weights_by_time(weights, names, self.length, t)
             for column, weight in zip(values, given, strict=True):
@@ -193,7 +196,7 @@ class Observations:
         months = [re.fullmatch(r"\d{4}-(0[1-9]|1[0-2])", str(cell)) for cell in cells]
         if months and all(months) and not self.week_start:  # else it may be a week's number
             return np.array(list(map(str, cells)), "datetime64[M]")
-        numbers, year = _times(t), self.calendar.dates(self.t_end).item().year
+        numbers, year = checked_times(t), self.calendar.dates(self.t_end).item().year
         if ((numbers % 1 == 0) & (abs(numbers - year) < _YEARS_AROUND)).all():
             raise ValueError(
                 f"{numbers[0]:g} could be a year, or days since {self.calendar.text(0)}. Give "
@@ -205,7 +208,7 @@ class Observations:
         """Take `t` as the labels."""
         spans, calendar = spans_of("t", t), self.calendar
         if spans is None:
-            numbers = _times(t)
+            numbers = checked_times(t)
             times = _Times(numbers, numbers, numbers)
         elif calendar is None:
             raise TypeError("the data's times are numbers, so t must hold numbers too, not dates")
@@ -265,7 +268,7 @@ class Observations:
     ) -> Series:
         at = since = times.ends if kind else times.levels
         if is_total:
-            values, since = _increases(str(key), values, at)
+            values, since = increases(str(key), values, at)
         present = ~np.isnan(values)
         if kind and not is_total:
             since = self._starts(times, present)
@@ -324,114 +327,6 @@ def _index(labels: Any, given: Any) -> Any:
     if pandas is None or not isinstance(given, pandas.Index | pandas.Series):
         return labels
     return pandas.Index(list(labels) if labels.dtype == object else labels, name=given.name)
-
-
-def _times(t: Any) -> Array:
-    try:
-        times = real_array("t", t)
-    except TypeError as error:
-        raise TypeError(f"{error}. Dates, such as '2020-03-02', and periods serve too.") from None
-    if not times.size or times.size != max(times.shape, default=0):
-        raise ValueError(f"t must be a list of times, not shape {times.shape}")
-    if not np.isfinite(times).all():
-        raise ValueError(f"t must be finite, but it holds {times[~np.isfinite(times)][0]}")
-    return times.ravel()
-
-
-def _columns(data: Any, length: int) -> list[tuple[Any, Any]]:
-    if not hasattr(data, "items") or getattr(data, "ndim", 2) != 2:
-        raise TypeError(
-            "data must map each observed expression to its values, as in {'I': counts}, or be a "
-            f"DataFrame with such columns, not {type(data).__name__}"
-        )
-    columns = list(data.items())
-    if not 0 < len(columns) <= MOST_SERIES:
-        raise ValueError(f"data must hold 1 to {MOST_SERIES} series, not {len(columns)}")
-    if len({str(key) for key, _ in columns}) < len(columns):
-        raise ValueError("data gives one expression twice; for replicates, repeat the times in t")
-    if len(columns) * length > MOST_VALUES:
-        raise ValueError(
-            f"data has {len(columns) * length:,} values, and the limit is {MOST_VALUES:,}"
-        )
-    return columns
-
-
-def _values(key: Any, column: Any, t: Any) -> Array:
-    """Floats, with NaN for None, pandas.NA and masked entries."""
-    label = f"the data of {str(key)!r}"
-    if hasattr(column, "iloc") and hasattr(t, "iloc") and not column.index.equals(t.index):
-        raise ValueError(
-            f"{label} and t have different pandas indexes; align them, or pass .to_numpy() to "
-            "pair them by position"
-        )
-    cells = np.array(column, object)
-    absent = getattr(sys.modules.get("pandas"), "NA", None)
-    listed = [math.nan if cell is None or cell is absent else cell for cell in cells.flat]
-    values = real_array(label, listed)
-    if values.shape != (np.size(t),) or cells.size != max(cells.shape, default=0):
-        raise ValueError(
-            f"{label} must hold one value for each of the {np.size(t)} times, not shape "
-            f"{cells.shape}; NaN marks a missing value"
-        )
-    if np.ma.isMaskedArray(column):
-        values[np.ma.getmaskarray(column).ravel()] = math.nan
-    if (abs(values) > 1e100).any():
-        raise ValueError(f"{label} hold {np.nanmax(abs(values)):g}; NaN marks a missing value")
-    return values
-
-
-def _kinds(new_cases: Any, names: list[str]) -> list[str | None]:
-    given = dict.fromkeys(names, new_cases)
-    if hasattr(new_cases, "items"):
-        given = {str(key): kind for key, kind in new_cases.items()}
-    for name, kind in given.items():
-        if name not in names:
-            hint = suggestion(name, names)
-            raise ValueError(f"new_cases names {name!r}, which is not in data. {hint}")
-        if kind is not None and not (isinstance(kind, str) and kind in NEW_CASES):
-            raise ValueError(
-                "new_cases must be 'rate' (the expression is integrated over each interval), "
-                "'total' (its increase over each interval is taken), or a mapping of series to "
-                f"these, not {reprlib.repr(kind)}"
-            )
-    return [given.get(name) for name in names]
-
-
-def _running_totals(cumulative: Any, names: list[str], kinds: list[str | None]) -> list[bool]:
-    """For each series, whether its data are running totals."""
-    if isinstance(cumulative, bool | np.bool_):
-        cumulative = names if cumulative else []
-    listed = [cumulative] if isinstance(cumulative, str) else cumulative
-    if not isinstance(listed, list | tuple | set):
-        raise TypeError(f"cumulative must be True, False or some series, not {cumulative!r:.60}")
-    chosen = list(map(str, listed))
-    for name in chosen:
-        if name not in names:
-            hint = suggestion(name, names)
-            raise ValueError(f"cumulative names {name!r}, which is not in data. {hint}")
-        if not kinds[names.index(name)]:
-            raise ValueError(
-                f"cumulative turns the totals of {name!r} into counts, so new_cases must say "
-                "whether it is a 'rate' or a 'total'. cumulative may also list only some series."
-            )
-    return [name in chosen for name in names]
-
-
-def _increases(name: str, totals: Array, times: Array) -> tuple[Array, Array]:
-    """Each total less the last known one, and the time of that one."""
-    rows = np.flatnonzero(~np.isnan(totals))
-    rows = rows[np.argsort(times[rows])]
-    if len(rows) < 2 or not np.diff(times[rows]).all():
-        raise ValueError(f"the running totals of {name!r} need two times or more, and no repeats")
-    counts, since = np.full((2, len(totals)), np.nan)
-    counts[rows[1:]], since[rows[1:]] = np.diff(totals[rows]), times[rows[:-1]]
-    if falls := int((counts < 0).sum()):
-        warnings.warn(
-            f"the running total of {name!r} falls {falls} time(s), which gives negative counts. "
-            "Set a wrong total to NaN, and the next count spans the gap.",
-            stacklevel=2,
-        )
-    return counts, since
 
 
 def _period_before(times: Array, length: float, t0: float) -> Array:

@@ -3,8 +3,6 @@
 import shlex
 from typing import NamedTuple
 
-_LONGEST_QUOTE = 60
-
 
 class StoredNumber(str):
     """A number from a workbook, whose point is a decimal point whatever the language."""
@@ -47,6 +45,6 @@ def option(name: str, value: str) -> str:
     return f'{name}="{value}" (--{name.replace("_", "-")} {shlex.quote(value)})'
 
 
-def quote(text: str) -> str:
+def quote(text: str, longest: int = 60) -> str:
     """A cell's text in quotes, cut short if it is long."""
-    return repr(text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "...")
+    return repr(text if len(text) <= longest else text[:longest] + "...")

@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 
 SIZE_LIMIT = 25_000_000
 
-_ZIP_SIGNATURE = b"PK\x03\x04"
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an xls or password-protected workbook",
     b"\x1f\x8b": "a gzip archive",
@@ -58,69 +57,47 @@ def read_series(
 ) -> pd.DataFrame:
     """Read time series from delimited text or an xlsx workbook of up to 25 MB.
 
+    If the file can be read in two ways, a ValueError names the option that settles it.
+
     Parameters
     ----------
-    path : path
-        A local file.
     time : str, tuple of str, or None
         The column of numbers, dates or weeks, or the columns (year, week) or (year, month, day).
         None means that the dates are the headings. ``Week 05`` then takes its year from the title.
-    columns : str or sequence of str
-        The columns to read or, with ``time=None``, the labels of the rows.
+    columns, count : str or sequence of str; str
+        The columns to read or, with ``time=None``, the labels of the rows. For a line list, give
+        `count` instead: a name for the number of rows per day, week or month, 0 in any gap.
     where : mapping of column to a value or a list of values, optional
         Keep only the rows that have this value, or one of these, in each named column.
     start, end : float, date or str, optional
         The first and the last time to keep, both included, such as "2020-03-31" or "2020-W14".
-    cumulative : bool, or the names of some columns
-        Turn running totals into new counts.
-    decreases : {"keep", "zero", "missing"}, optional
-        What to do where a running total falls.
-    duplicates : {"sum", "mean", "last"}, optional
-        How to combine several rows with one time. "last" is the last in the file.
-    missing : str or float, or a sequence of them
-        Further markers of a missing value, such as -999 or "<5".
+    cumulative, decreases : bool or names of columns; {"keep", "zero", "missing"}
+        Turn running totals into new counts, and what to do where such a total falls.
+    duplicates, late : {"sum", "mean", "last"}; {"zero"}
+        How to combine rows with one time; "last" is the last in the file. In a sum of running
+        totals, `late` counts a group as 0 before its first row.
+    missing, zeros : str or float, or a sequence of them
+        Further markers of a missing value, such as -999 or "<5", and markers of 0, such as "-".
     date_format : str, optional
         "dmy", "mdy", "ymd", "excel" (day numbers since 1900), "number" or a `strptime` pattern.
     weeks : {"iso", "mmwr"}, optional
-        ISO weeks run from Monday, and the US CDC's from Sunday. A date then stands for the week
-        that holds it. With `count` or a sum, the first and the last week may be incomplete.
-    decimal : {".", ","}, optional
-        The decimal mark.
-    sheet : str, optional
-        The name of the workbook's sheet.
-    encoding : str, optional
-        A Python codec, such as "cp1250".
+        ISO weeks run from Monday, and the US CDC's from Sunday. A date stands for its week.
+    decimal, sheet, encoding : str, optional
+        The decimal mark ("." or ","), the workbook's sheet, and a Python codec such as "cp1250".
     dates : bool
-        Index the frame by a DatetimeIndex or, for weeks, months, quarters and
-        ``date_format="%Y"``, by a PeriodIndex.
-    count : str, optional
-        In place of `columns`, for a line list: the name to give the number of rows per day, week
-        or month. It is 0 where there are none between the first and the last.
-    undated : {"drop"}, optional
-        Leave out the rows whose time has no digits or is marked `missing`.
-    late : {"zero"}, optional
-        In a sum of running totals, count a group as 0 before its first row.
-    clock : {"drop"}, optional
-        Leave out the time of day.
+        Index by dates or, for weeks, months, quarters and ``date_format="%Y"``, by periods.
+    undated, clock : {"drop"}, optional
+        Leave out the rows whose time has no digits or is marked `missing`, and the time of day.
     percent : {"points", "fraction"}, optional
         "points" reads 9.4% as 9.4, and "fraction" as 0.094, which is how a workbook stores it.
-    zeros : str or sequence of str
-        Markers that mean 0, such as "-".
 
     Returns
     -------
     pandas.DataFrame
         One float column per name, NaN where missing, sorted by time. Without `dates` the index `t`
-        holds the file's numbers, or days since the first kept date.
-
-        - ``attrs["origin"]`` is that date, or None if the times are numbers.
-        - ``attrs["previous_t"]`` is the `t` of the last row before `start`, or None.
-        - ``attrs["notes"]`` says what was assumed or dropped, if anything was.
-
-    Raises
-    ------
-    ValueError
-        If the file can be read in two ways. The message names the option that settles it.
+        holds the file's numbers, or days since the first kept date, which is ``attrs["origin"]``.
+        ``attrs["previous_t"]`` is the `t` of the last row before `start`, and ``attrs["notes"]``
+        says what was assumed or dropped.
     """
     return read(path, Request.of(**{k: v for k, v in locals().items() if k != "path"}))
 
@@ -142,7 +119,7 @@ def read(path: PathLike, request: Request) -> pd.DataFrame:
 
 
 def _table(content: bytes, request: Request) -> Table:
-    if content.startswith(_ZIP_SIGNATURE):
+    if content.startswith(b"PK\x03\x04"):  # a zip archive
         if request.encoding is not None:
             raise ReadError("this is a workbook, so encoding (--encoding) does not apply")
         if request.percent == "points":

@@ -17,7 +17,7 @@ from .dates import ORDERS, formatted_date, period_named, possible_dates
 from .labels import fold
 from .numbers import NumberReader, readings
 from .request import Request
-from .weeks import is_iso_notation, numbering_shown, week_holding, week_start, year_and_week
+from .weeks import numbering_shown, week_holding, week_start, year_and_week
 
 # Day 10000 of a spreadsheet is in 1927, and 010120 is the smallest date written as six digits.
 _SMALLEST_DATE_CODE = 10_000
@@ -136,7 +136,7 @@ def _weeks(used: dict[str, int], column: list[str], numbering: str | None) -> Ti
     weeks = _each(used, lambda x: year_and_week(x, bare=True), "does not fit a year and a week")
     first, line = next(iter(used.items()))
     numbering = numbering or numbering_shown(filter(None, map(year_and_week, column)))
-    if numbering is None and not is_iso_notation(first):
+    if numbering is None and not re.fullmatch(r"\d{4}-?w\d\d?", fold(first)):  # ISO's spelling
         raise ReadError(
             f"line {line}: {quote(first)} could be an ISO week, from Monday, or a US CDC (MMWR) "
             f"week, from Sunday. Choose with {option('weeks', 'iso')} or {option('weeks', 'mmwr')}."

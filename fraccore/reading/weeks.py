@@ -7,7 +7,6 @@ from datetime import datetime, timedelta
 from .labels import fold
 
 _WORD = r"(?:w|wk|week|kw|woche|semana|semaine)"
-_ISO = re.compile(r"(?P<year>\d{4})-?w(?P<week>\d\d?)")
 _NAMED = (
     re.compile(rf"(?P<year>\d{{4}})[-/_ ]?{_WORD}[- ]?(?P<week>\d\d?)"),
     re.compile(rf"{_WORD} ?(?P<week>\d\d?)[-/, ]+(?P<year>\d{{4}})"),
@@ -33,10 +32,6 @@ def week_alone(text: str) -> int | None:
 def week_holding(day: datetime, numbering: str) -> datetime:
     back = (day.weekday() + (numbering == "mmwr")) % 7
     return datetime(day.year, day.month, day.day) - timedelta(days=back)
-
-
-def is_iso_notation(text: str) -> bool:
-    return bool(_ISO.fullmatch(fold(text)))
 
 
 def week_start(year: int, week: int, numbering: str) -> datetime | None:
