@@ -74,5 +74,4 @@ cdef class Transform:
 
     cdef void start(self, double alpha, double h) noexcept nogil
     cdef const double* expand(self, double t, const double* y) noexcept nogil
-    cdef double coefficient(self, Py_ssize_t position, Py_ssize_t k) noexcept nogil
-    cdef double product(self, int left, int right, Py_ssize_t k) noexcept nogil
+    cdef double function_term(self, Py_ssize_t position, Py_ssize_t k) noexcept nogil

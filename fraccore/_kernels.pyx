@@ -318,9 +318,13 @@ cdef class Transform:
 
     cdef const double* expand(self, double t, const double* y) noexcept nogil:
         """The states' series, shaped (states, width), from their values `y` at `t`."""
-        cdef Py_ssize_t i, k, n = self.rhs.n_states
+        cdef Py_ssize_t i, k, n = self.rhs.n_states, width = self.width
         cdef Py_ssize_t n_body = self.rhs.tape.n_body, time = self.rhs.tape.time_register
         cdef const Instruction* body = self.rhs.tape.body
+        cdef const Instruction* op
+        cdef const unsigned char* varies = &self.varies[0]
+        cdef double* series = &self.series[0, 0]
+        cdef double term
         memcpy(self.rhs.y, y, n * sizeof(double))
         self.rhs.y[time] = t
         run_scalar(self.rhs.tape, body, n_body, self.rhs.y)
@@ -331,26 +335,29 @@ cdef class Transform:
             self.series[body[i].out, 0] = self.rhs.y[body[i].out]
         if self.time_power < self.width:  # t = t_n + h x^(1/a)
             self.series[time, self.time_power] = self.h
-        for k in range(self.width - 1):
-            if k:
-                for i in range(n_body):
-                    self.series[body[i].out, k] = self.coefficient(i, k)
+        for k in range(width - 1):
+            for i in range(n_body if k else 0):
+                op = body + i
+                if op.op == MUL:
+                    term = product(series, width, varies, op.a, op.b, k)
+                elif op.op == DOT:
+                    term = product(series, width, varies, op.a, op.b, k)
+                    term += product(series, width, varies, op.c, op.d, k)
+                elif op.op == MUL_ADD or op.op == DOT_ADD:
+                    term = series[op.a * width + k] + product(series, width, varies, op.b, op.c, k)
+                    if op.op == DOT_ADD:
+                        term += product(series, width, varies, op.d, op.e, k)
+                else:
+                    term = self.function_term(i, k)
+                series[op.out * width + k] = term
             for i in range(n):
-                self.series[i, k + 1] = self.ratios[k] * self.series[n + i, k]
-        return &self.series[0, 0]
+                series[i * width + k + 1] = self.ratios[k] * series[(n + i) * width + k]
+        return series
 
-    cdef inline double coefficient(self, Py_ssize_t position, Py_ssize_t k) noexcept nogil:
-        """Coefficient k >= 1 of one instruction's result."""
+    cdef double function_term(self, Py_ssize_t position, Py_ssize_t k) noexcept nogil:
+        """Coefficient k >= 1 of a quotient or a function."""
         cdef const Instruction* i = self.rhs.tape.body + position
         cdef Series s
-        if i.op == MUL:
-            return self.product(i.a, i.b, k)
-        if i.op == DOT_ADD:
-            return self.series[i.a, k] + self.product(i.b, i.c, k) + self.product(i.d, i.e, k)
-        if i.op == DOT:
-            return self.product(i.a, i.b, k) + self.product(i.c, i.d, k)
-        if i.op == MUL_ADD:
-            return self.series[i.a, k] + self.product(i.b, i.c, k)
         s.a, s.b, s.c = &self.series[i.a, 0], &self.series[i.b, 0], &self.series[i.c, 0]
         s.w, s.b_varies = &self.series[i.out, 0], self.varies[i.b]
         if i.op == DIV:
@@ -359,9 +366,12 @@ cdef class Transform:
         cdef Coefficient series = function_of(self.rhs.tape, i).series
         return series(&s, k) if series else NAN
 
-    cdef inline double product(self, int left, int right, Py_ssize_t k) noexcept nogil:
-        if not self.varies[left]:
-            return self.series[left, 0] * self.series[right, k]
-        if not self.varies[right]:
-            return self.series[left, k] * self.series[right, 0]
-        return cauchy(&self.series[left, 0], &self.series[right, 0], k)
+
+cdef inline double product(
+    Row series, Py_ssize_t width, const unsigned char* varies, int left, int right, Py_ssize_t k
+) noexcept nogil:
+    """Coefficient k of the product of two registers."""
+    cdef Row a = series + left * width, b = series + right * width
+    if not varies[left]:
+        return a[0] * b[k]
+    return cauchy(a, b, k) if varies[right] else a[k] * b[0]

@@ -4,14 +4,14 @@ import functools
 import math
 import os
 
-from . import cgroups
-
 _ALWAYS_FITS = 50e6  # bytes; spares small runs the look at the system
 
 
 def memory_limit() -> float:
     """In bytes: the least of physical memory, a job's or container's limit and `ulimit -v`."""
     import resource
+
+    from . import cgroups  # it needs pathlib, which would add 4% to `import fraccore`
 
     limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"), *cgroups.memory_limits()]
     address_space = resource.getrlimit(resource.RLIMIT_AS)[0]
@@ -31,6 +31,8 @@ def check_memory(numbers: float, what: str, remedy: str) -> None:
 @functools.cache
 def _cpu_quotas() -> tuple[int, ...]:
     """Read once, since that takes longer than a small sweep."""
+    from . import cgroups
+
     return tuple(map(math.ceil, cgroups.cpu_limits()))
 
 

@@ -16,7 +16,7 @@ HIGHEST_ORDER = 10
 _NUMBERS = frozenset((int, float))
 
 
-def _is_plain(value: Any) -> bool:
+def is_plain(value: Any) -> bool:
     """A list or tuple of Python's own numbers. Checking those without NumPy saves microseconds."""
     return type(value) in (tuple, list) and _NUMBERS.issuperset(map(type, value))
 
@@ -25,7 +25,7 @@ def time_span(t_span: Any, as_scipy: bool = False) -> tuple[float, float]:
     """If `as_scipy`, the end may also be the start, or infinite."""
     try:
         start, end = (
-            map(float, t_span) if _is_plain(t_span) else real_array("t_span", t_span).tolist()
+            map(float, t_span) if is_plain(t_span) else real_array("t_span", t_span).tolist()
         )
         length = end - start
     except (TypeError, ValueError, OverflowError):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -23,6 +24,7 @@ from .solution import Solution, Stats
 if TYPE_CHECKING:
     from .assembly import Assembly
 
+_FINISHED = Status.FINISHED
 _BAR_FORMAT = "{percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
 
 
@@ -127,11 +129,8 @@ class Method(ABC):
                     stepper.monitor = bar
                     status = stepper.solve(*start)
                     bar(stepper.reached)
-            trouble = explanation(self.name, status, stepper.reached, stepper.unstable_at)
-            if status == Status.NOT_FINITE and isinstance(problem.rhs, Model):
-                trouble = self.table_failure(stepper.reached) or trouble
-            elif status != Status.FINISHED and self.jumps_on_a_state():
-                trouble = f"{trouble} {STATE_JUMP}"
+            is_sound = status == _FINISHED and math.isnan(stepper.unstable_at)
+            trouble = None if is_sound else self._trouble(status, stepper)
         except NativeFailure as failure:
             status, trouble, cause = Status.ERROR_CODE, str(failure), failure.__cause__
         solution = self.solution(stepper, out)
@@ -141,10 +140,18 @@ class Method(ABC):
         if stepper.rhs.wrote_to_y:
             warn_accuracy(WROTE_TO_Y)
         if trouble is not None:
-            if status != Status.FINISHED:
+            if status != _FINISHED:
                 raise SolverError(trouble, stepper.reached, solution) from cause
             warn_accuracy(trouble)
         return solution
+
+    def _trouble(self, status: int, stepper: Stepper) -> str | None:
+        trouble = explanation(self.name, status, stepper.reached, stepper.unstable_at)
+        if status == Status.NOT_FINITE and isinstance(self.problem.rhs, Model):
+            return self.table_failure(stepper.reached) or trouble
+        if status != _FINISHED and self.jumps_on_a_state():
+            return f"{trouble} {STATE_JUMP}"
+        return trouble
 
     def jumps_on_a_state(self) -> bool:
         rhs = self.problem.rhs

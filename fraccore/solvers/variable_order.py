@@ -7,11 +7,12 @@ import numpy as np
 
 from .._support.arrays import Array, by_state, expression, is_function, labels_of
 from .._support.names import listing
+from .arguments import is_plain
 
 
 def is_variable(alpha: Any) -> bool:
     """Whether it holds an expression or a function, and not numbers alone."""
-    if type(alpha) in (float, int):
+    if type(alpha) in (float, int) or is_plain(alpha):
         return False
     if labels_of(alpha) is not None:
         return any(is_variable(alpha[key]) for key in alpha.keys())  # noqa: SIM118 (or a Series)

@@ -68,7 +68,7 @@ cdef class HiddenGrowth:
             return self.grows_unresolved(step, t)
         for i in range(self.n):
             self.scales[i], self.rhs.y[i] = self.tolerance.atol(i), step.last_value(i)
-        self.rhs.jacobian(t, self.scales, self.jacobian)
+        self.rhs.jacobian_columns(t, self.scales, self.hidden, self.n_hidden, self.jacobian)
         return self.grows()
 
     cdef bint grows(self) noexcept nogil:

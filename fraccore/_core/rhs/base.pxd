@@ -25,6 +25,10 @@ cdef class Rhs:
     cdef int evaluate(self, double t) except -1 nogil
     cdef int evaluate_lanes(self, const double* times) except -1 nogil
     cdef int jacobian(self, double t, const double* sizes, double* out) except -1 nogil
+    cdef int jacobian_columns(
+        self, double t, const double* sizes, const Py_ssize_t* columns, Py_ssize_t count,
+        double* out,
+    ) except -1 nogil
     cdef void set_params(self, const double* values) noexcept nogil
     cdef void hold_errors(self, bint hold) noexcept nogil
     cdef int raise_held_error(self) except -1 nogil

@@ -61,6 +61,13 @@ cdef class Rhs:
                 out[i * n + j] = (self.f[i] - self.unperturbed[i]) / step
         return 0
 
+    cdef int jacobian_columns(
+        self, double t, const double* sizes, const Py_ssize_t* columns, Py_ssize_t count,
+        double* out,
+    ) except -1 nogil:
+        """As `jacobian`, but only these columns need be written."""
+        return self.jacobian(t, sizes, out)
+
     cdef void set_params(self, const double* values) noexcept nogil:
         pass
 

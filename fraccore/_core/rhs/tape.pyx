@@ -177,11 +177,18 @@ cdef class TapeRhs(Rhs):
         return 0
 
     cdef int jacobian(self, double t, const double* sizes, double* out) except -1 nogil:
+        return self.jacobian_columns(t, sizes, NULL, self.n_states, out)
+
+    cdef int jacobian_columns(
+        self, double t, const double* sizes, const Py_ssize_t* columns, Py_ssize_t count,
+        double* out,
+    ) except -1 nogil:
         """Forward differentiation. Given `sizes`, an infinite slope falls back to differences."""
-        cdef Py_ssize_t i, j, n = self.n_states
+        cdef Py_ssize_t i, j, k, n = self.n_states
         cdef bint finite = True
         self.linearise(t)
-        for j in range(n):
+        for k in range(count):
+            j = columns[k] if columns else k
             self.tangents[j] = 1
             self.propagate(NULL)
             self.tangents[j] = 0
