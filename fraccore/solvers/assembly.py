@@ -96,7 +96,7 @@ class Assembly:
     def _check_derivative(self) -> None:
         model, name = self._model, self.derivative and f"the derivative {self.derivative.name}"
         if self.derivative:
-            normalizations(self.derivative, self._problem.alpha)
+            self._normalizations = normalizations(self.derivative, self._problem.alpha)
         if name and self.orders:
             raise ValueError(f"{name} cannot have a variable order")
         if (name or self.orders) and self.expansion.chains.has_terms:
@@ -129,13 +129,16 @@ class Assembly:
 
     def rows(self, params: Array, y0: Array, dy0: Array, alpha: Array) -> tuple[Array, ...]:
         if self.derivative:
-            dy0 = normalizations(self.derivative, alpha)
+            is_own = alpha.tobytes() == self._problem.alpha.tobytes()
+            dy0 = self._normalizations[None] if is_own else normalizations(self.derivative, alpha)
         if not (self._is_model or self._n_added):
             return params, y0, dy0, alpha
         return self.expansion.rows(params, y0, dy0, alpha)
 
     def tolerances(self, rtol: Array, atol: Array) -> tuple[Array, Array]:
         """A helper has its state's. An error in it acts for the whole span, so its atol is less."""
+        if not self._n_added:
+            return rtol, atol
         owners, span = self.expansion.chains.owners, self._problem.t_end - self._problem.t0
         shares = self._n_added - len(owners)
         return (

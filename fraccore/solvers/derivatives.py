@@ -114,7 +114,7 @@ def normalizations(derivative: Nonsingular, alpha: Array) -> Array:
         else derivative.normalization
     )
     values = (
-        _formula(given)(0, alpha.reshape(1, -1)).reshape(alpha.shape)
+        compiled(_formula(given)).rhs(0, alpha.reshape(1, -1)).reshape(alpha.shape)
         if isinstance(given, str)
         else given
     )
