@@ -39,7 +39,6 @@ INLINE void NAME(sum_tile)(vec sums[TILE][PER], const double *left, ptrdiff_t st
     for (int r = 0; r < rows; r++)
         for (int v = 0; v < vectors; v++)
             sums[r][v] = (vec){0};
-#pragma GCC unroll 2
     for (ptrdiff_t k = 0; k < inner; k++)
         for (int r = 0; r < rows; r++)
             for (int v = 0; v < vectors; v++)

@@ -44,6 +44,7 @@ cdef double HELD_BACK = 4  # accuracy would allow a step this many times as long
 # Measured costs in nanoseconds
 cdef double ITERATION_COST_PER_STATE = 10
 cdef double STEP_COST_PER_STATE = 500
+cdef double LEAST_SPARSE_STEP_COST_PER_STATE = 1300
 cdef double EIGENBASIS_SETUP_COST = 30e3
 
 
@@ -157,10 +158,12 @@ cdef class StageSolver:
         """Count the last solve. All of it is extra work if it failed or limits the step."""
         cdef double cost = self.report.iterations * self.iteration_cost
         if limited_step:
-            if not self.surveyed:
-                self.survey()
             cost += STEP_COST_PER_STATE * self.n
             self.fixed_point_cost += cost
+            if not self.surveyed and max(self.fixed_point_cost, cost * steps_ahead) > (
+                SPARSE_STEPS * LEAST_SPARSE_STEP_COST_PER_STATE * self.n
+            ):
+                self.survey()
             if cost * steps_ahead > self.newton_step_cost * (
                 SPARSE_STEPS if self.is_sparse else NEWTON_STEPS_AHEAD
             ):
@@ -172,7 +175,7 @@ cdef class StageSolver:
         return 0
 
     cdef int survey(self) except -1 with gil:
-        """At the first sign of stiffness, find out whether the Jacobian is sparse."""
+        """Find out whether the Jacobian is sparse. That costs as much as a short run."""
         self.surveyed = True
         if self.one_matrix and self.n < MIN_SPARSE_STATES:
             return 0
