@@ -1,6 +1,7 @@
 """Time a solver at finer and finer settings, until its budget is spent."""
 
 import math
+import sys
 import time
 from dataclasses import dataclass, field
 
@@ -43,8 +44,7 @@ def measure(solver: Solver, problem: Problem, budget: float) -> Curve:
         runs = []
         for setting in solver.settings:
             runs.append(_run(name, variants[name], setting, problem, repeat_seconds))
-            # The first run may pay for imports, so it does not end the sweep.
-            if len(runs) > 1 and runs[-1].seconds >= seconds:
+            if runs[-1].seconds >= seconds:
                 break
         return runs
 
@@ -66,14 +66,14 @@ def _run(
 ) -> Run:
     times = []
     for _ in range(REPEATS):
-        start = time.process_time()
+        modules, start = len(sys.modules), time.process_time()
         try:
             t, y = variant(setting)
         except Exception as raised:  # Each package has its own way to give up.
             failure = f"{type(raised).__name__}: {raised}"
             return Run(name, setting, time.process_time() - start, None, failure)
         times.append(time.process_time() - start)
-        if sum(times) >= repeat_seconds:
+        if sum(times) >= repeat_seconds and len(sys.modules) == modules:  # else it paid for imports
             break
     if not math.isclose(t[-1], problem.t_end, rel_tol=END_TOLERANCE):
         return Run(name, setting, min(times), None, f"stopped at t = {t[-1]}, not {problem.t_end}")
