@@ -1,4 +1,5 @@
 from math import gamma
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from scipy.integrate import solve_ivp
 import fraccore as fc
 
 RTOLS = [1e-4, 1e-7, 1e-10]
+SHIPPED = sorted(path.stem for path in Path(fc.models.__file__).parent.glob("scenarios/*.toml"))
 BETWEEN = np.r_[np.logspace(-12, -3, 40), np.linspace(0, 1, 157)]
 
 
@@ -157,9 +159,15 @@ def test_fewer_modes_cost_at_most_a_hundredth_of_rtol(alpha, rtol):
 
 
 @pytest.mark.parametrize("alpha", [1, 0.9, 0.8])
-def test_the_readmes_call_has_ten_digits_along_the_whole_curve(alpha):
+@pytest.mark.parametrize("name", ["the README's", *SHIPPED])
+def test_the_stated_digits_hold_along_the_whole_curve(name, alpha):
     """Against a far tighter run with other steps; the reference cases pin such runs."""
-    problem, t = (fc.models.SIR(beta=0.4), (0, 160), [999, 1, 0], alpha), np.linspace(0, 160, 1001)
-    exact = fc.solve(*problem, rtol=1e-13, atol=1e-16, max_step=0.7)(t)
-    errors = abs(fc.solve(*problem, rtol=1e-9, atol=1e-12)(t) - exact).max(axis=1)
-    assert (errors / exact.max(axis=1)).max() < 1e-10
+    problem = fc.models.SIR(beta=0.4), (0, 160), [999, 1, 0]
+    if name in SHIPPED:
+        case = fc.scenario(name)
+        problem = case.model, case.t_span, case.y0
+    t = np.linspace(*problem[1], 1001)
+    exact = fc.solve(*problem, alpha, rtol=1e-13, atol=1e-16, max_step=t[-1] / 229)(t)
+    for tolerances, bound in [({}, 1e-7), ({"rtol": 1e-9, "atol": 1e-12}, 1e-10)]:
+        errors = abs(fc.solve(*problem, alpha, **tolerances)(t) - exact).max(axis=1)
+        assert (errors / abs(exact).max(axis=1)).max() < bound
