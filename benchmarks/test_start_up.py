@@ -1,4 +1,5 @@
 import os
+import statistics
 import subprocess
 import sys
 
@@ -15,7 +16,10 @@ def process_ratio(time_ratio, tmp_path):
     def run(command):
         subprocess.run([sys.executable, *command], env=cached, check=True, capture_output=True)
 
-    return lambda ours, theirs: time_ratio(lambda: run(ours), lambda: run(theirs), 15)
+    # The median, because a start is now and then far quicker than all the others.
+    return lambda ours, theirs: statistics.median(
+        time_ratio(lambda: run(ours), lambda: run(theirs), 1) for _ in range(25)
+    )
 
 
 def test_import(process_ratio, report):
