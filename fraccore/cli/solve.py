@@ -17,7 +17,7 @@ from ..solvers.arguments import time_span
 from ..solvers.events import Event
 from ..solvers.options import FLAGS
 from ..solvers.solution import Solution
-from ..solvers.solve import METHODS
+from ..solvers.solve import METHODS, solve
 from ..solvers.variable_order import is_variable
 from .options import (
     add_derivatives_option,
@@ -65,6 +65,7 @@ def run(options: argparse.Namespace) -> None:
         count = whole_number("--points", options.points, 2, _MOST_POINTS)
         overrides["t_eval"] = np.linspace(*time_span(options.t_span or scenario.t_span), count)
     solutions = []
+    _load_core()
     for case in cases:
         started = time.perf_counter()
         solutions.append(case.solve(progress=progress_setting(), **overrides))
@@ -166,3 +167,9 @@ def _tag(alpha: float | str | tuple[float | str, ...]) -> str:
 
 def _safe(text: str) -> str:
     return re.sub(r"[^A-Za-z0-9.+-]+", "_", text)[:_LONGEST_TAG].strip("_")
+
+
+def _load_core() -> None:
+    """Otherwise the time shown for the first run would be mostly that of imports."""
+    solve(lambda t, y: y, (0, 1), 0, 1)
+    solve(lambda t, y: y, (0, 1), 0, 1, method="pece", h=1)

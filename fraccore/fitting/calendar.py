@@ -62,7 +62,8 @@ def spans_of(name: str, labels: Any) -> Spans | None:
         return None
     starts = np.array([_instant(name, cell) for cell in cells], _INSTANTS)
     if cells.dtype in ("datetime64[M]", "datetime64[Y]"):
-        return Spans(starts, (cells + 1).astype(_INSTANTS), are_periods=True)
+        ends = cells + np.timedelta64(1, np.datetime_data(cells.dtype))
+        return Spans(starts, ends.astype(_INSTANTS), are_periods=True)
     are_days = (starts == starts.astype("datetime64[D]")).all()
     return Spans(starts, starts + DAY if are_days else starts)
 
@@ -112,7 +113,7 @@ def usual(gaps: Any) -> Any:
 def _monthly(times: Any, days: float) -> Any:
     """As `continued`, if the dates all end a month or share their day of the month; else None."""
     months = times.astype("datetime64[M]")
-    for firsts in (months + 1, months):
+    for firsts in (months + np.timedelta64(1, "M"), months):
         offsets = times - firsts
         if (offsets == offsets[0]).all() and -1 <= offsets[0] / DAY < _SHORTEST_MONTH:
             step = usual(np.diff(firsts))

@@ -136,8 +136,9 @@ def test_the_command_dates_an_event(run, t0, tau):
     out, saved = run(rows, f"--free tau=1:21 {t0}")
     assert saved.model.params["tau"] == pytest.approx(tau)
     (origin,) = set(re.findall(r"days since ([\d-]+)", out))
-    assert np.datetime64(origin) + tau == np.datetime64("2020-03-19")
-    assert np.datetime64(saved.start_date) == np.datetime64(origin) + int(saved.t_span[0])
+    assert np.datetime64(origin) + np.timedelta64(tau, "D") == np.datetime64("2020-03-19")
+    start = np.timedelta64(int(saved.t_span[0]), "D")
+    assert np.datetime64(saved.start_date) == np.datetime64(origin) + start
     assert "ISO, from Monday" in out
     assert run(rows[1:], "--free tau=1:21", "out.toml")[1].model.params["tau"] == pytest.approx(tau)
 
