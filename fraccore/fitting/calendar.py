@@ -62,7 +62,7 @@ def spans_of(name: str, labels: Any) -> Spans | None:
         return None
     starts = np.array([_instant(name, cell) for cell in cells], _INSTANTS)
     if cells.dtype in ("datetime64[M]", "datetime64[Y]"):
-        ends = cells + np.timedelta64(1, np.datetime_data(cells.dtype))
+        ends = (cells.astype(np.int64) + 1).astype(cells.dtype)
         return Spans(starts, ends.astype(_INSTANTS), are_periods=True)
     are_days = (starts == starts.astype("datetime64[D]")).all()
     return Spans(starts, starts + DAY if are_days else starts)
