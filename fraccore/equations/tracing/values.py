@@ -330,7 +330,7 @@ def _add_methods() -> None:
         if isinstance(function := getattr(np, name, None), np.ufunc):
             setattr(TracedNumber, name, _operator(function))
     for name in ("sum", "prod", "any", "all", "max", "min", "mean", "cumsum", "clip", "dot"):
-        method = getattr(np, name)
+        method = _clip if name == "clip" else getattr(np, name)  # NumPy 2.0 needs both bounds
         setattr(_Traced, name, lambda *args, f=method, **options: f(*args, **options))
     moving = "copy fill flatten item ravel repeat reshape squeeze swapaxes take tolist transpose"
     for name in moving.split():
