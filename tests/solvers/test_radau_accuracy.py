@@ -1,15 +1,15 @@
 from math import gamma
-from pathlib import Path
 
 import numpy as np
 import pytest
+from accuracy import curve_error
 from reference import CASES, DECAY, decay, diethelm, in_tolerances, solve_case
 from scipy.integrate import solve_ivp
 
 import fraccore as fc
+from fraccore.models.scenario import shipped_names
 
 RTOLS = [1e-4, 1e-7, 1e-10]
-SHIPPED = sorted(path.stem for path in Path(fc.models.__file__).parent.glob("scenarios/*.toml"))
 BETWEEN = np.r_[np.logspace(-12, -3, 40), np.linspace(0, 1, 157)]
 
 
@@ -159,15 +159,14 @@ def test_fewer_modes_cost_at_most_a_hundredth_of_rtol(alpha, rtol):
 
 
 @pytest.mark.parametrize("alpha", [1, 0.9, 0.8])
-@pytest.mark.parametrize("name", ["the README's", *SHIPPED])
+@pytest.mark.parametrize("name", ["the README's", *shipped_names()])
 def test_the_stated_digits_hold_along_the_whole_curve(name, alpha):
     """Against a far tighter run with other steps; the reference cases pin such runs."""
     problem = fc.models.SIR(beta=0.4), (0, 160), [999, 1, 0]
-    if name in SHIPPED:
+    if name in shipped_names():
         case = fc.scenario(name)
         problem = case.model, case.t_span, case.y0
     t = np.linspace(*problem[1], 1001)
     exact = fc.solve(*problem, alpha, rtol=1e-13, atol=1e-16, max_step=t[-1] / 229)(t)
     for tolerances, bound in [({}, 1e-7), ({"rtol": 1e-9, "atol": 1e-12}, 1e-10)]:
-        errors = abs(fc.solve(*problem, alpha, **tolerances)(t) - exact).max(axis=1)
-        assert (errors / abs(exact).max(axis=1)).max() < bound
+        assert curve_error(fc.solve(*problem, alpha, **tolerances)(t), exact) < bound

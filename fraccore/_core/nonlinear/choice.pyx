@@ -44,7 +44,7 @@ cdef double HELD_BACK = 4  # accuracy would allow a step this many times as long
 # Measured costs in nanoseconds
 cdef double ITERATION_COST_PER_STATE = 10
 cdef double STEP_COST_PER_STATE = 500
-cdef double LEAST_SPARSE_STEP_COST_PER_STATE = 1300
+cdef double LEAST_SPARSE_STEP_COST_PER_STATE = 1300  # a factoring and 4 solves, as in sparsity.py
 cdef double EIGENBASIS_SETUP_COST = 30e3
 
 
